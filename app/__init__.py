@@ -1,0 +1,1 @@
+"""Maintenance schedule optimisation for repairable multi-component systems."""

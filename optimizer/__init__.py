@@ -1,0 +1,1 @@
+"""The scheduling problem, its evaluator and its solvers."""

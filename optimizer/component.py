@@ -1,0 +1,125 @@
+"""A component, and the actions that can be taken on it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from maintplan.reliability.errors import InputError, require_count, require_number
+from maintplan.reliability.models import FailureModel
+
+# Positions in `Component.actions`; further maintenance levels follow.
+LEAVE, MAINTAIN, REPLACE = 0, 1, 2
+MAX_LEVELS = 8
+
+
+@dataclass(frozen=True)
+class Action:
+    """Work done on one copy of a component at the end of a period.
+
+    `code` is its letter in a schedule. It multiplies the age by `age_factor`, takes `labour` hours
+    of work, and keeps the vehicle out of service for `downtime` hours.
+    """
+
+    code: str
+    name: str
+    cost: float
+    age_factor: float
+    labour: float = 0.0
+    downtime: float = 0.0
+
+    def __post_init__(self) -> None:
+        for field in ("cost", "labour", "downtime"):
+            require_number(f"{field} of level {self.name!r}", getattr(self, field))
+        require_number(f"age_factor of level {self.name!r}", self.age_factor, high=1)
+
+
+@dataclass(frozen=True)
+class Component:
+    """One part of the system, with its failure model and what work on it costs.
+
+    Maintenance (`M`) multiplies the age by `age_factor`; replacement (`R`) sets it to 0. `levels`
+    adds further kinds of maintenance, each with its own letter. `copies` identical copies share one
+    row of the schedule; all costs and hours are for one copy. `clock` names the unit of the model's
+    ages and of `initial_age` ("months", "km"), or is empty when nobody stated it.
+    """
+
+    name: str
+    model: FailureModel
+    failure_cost: float
+    maintenance_cost: float
+    replacement_cost: float
+    age_factor: float
+    initial_age: float = 0.0
+    copies: int = 1
+    levels: Sequence[Action] = ()
+    maintenance_labour: float = 0.0
+    replacement_labour: float = 0.0
+    repair_downtime: float = 0.0
+    maintenance_downtime: float = 0.0
+    replacement_downtime: float = 0.0
+    clock: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name.strip():
+            raise InputError(f"A component needs a name, not {self.name!r}.")
+        if not isinstance(self.model, FailureModel):
+            raise InputError(f"The model of {self.name!r} must be a PowerLaw or a LogLinear.")
+        for field in _AMOUNTS:
+            value = require_number(f"{field} of {self.name!r}", getattr(self, field))
+            object.__setattr__(self, field, value)
+        require_number(f"age_factor of {self.name!r}", self.age_factor, high=1)
+        object.__setattr__(self, "copies", require_count(f"copies of {self.name!r}", self.copies, low=1))
+        object.__setattr__(self, "levels", tuple(self.levels))
+        self._check_levels()
+
+    def _check_levels(self) -> None:
+        if len(self.levels) > MAX_LEVELS:
+            raise InputError(f"{self.name!r} has {len(self.levels)} levels. Keep at most {MAX_LEVELS}.")
+        taken = {"M", "R"}
+        for level in self.levels:
+            if len(level.code) != 1 or not "A" <= level.code <= "Z" or level.code in taken:
+                raise InputError(
+                    f"Level {level.name!r} of {self.name!r} has the code {level.code!r}. "
+                    f"Give it one capital letter other than {', '.join(sorted(taken))}."
+                )
+            taken.add(level.code)
+
+    @cached_property
+    def actions(self) -> tuple[Action, ...]:
+        """Leave, maintain, replace, then the further levels."""
+        return (
+            Action("-", "leave", 0.0, 1.0),
+            Action(
+                "M",
+                "maintain",
+                self.maintenance_cost,
+                self.age_factor,
+                self.maintenance_labour,
+                self.maintenance_downtime,
+            ),
+            Action(
+                "R", "replace", self.replacement_cost, 0.0, self.replacement_labour, self.replacement_downtime
+            ),
+            *self.levels,
+        )
+
+    @cached_property
+    def codes(self) -> str:
+        """The letters of `actions`, in order."""
+        return "".join(action.code for action in self.actions)
+
+
+_AMOUNTS = (
+    "failure_cost",
+    "maintenance_cost",
+    "replacement_cost",
+    "age_factor",
+    "initial_age",
+    "maintenance_labour",
+    "replacement_labour",
+    "repair_downtime",
+    "maintenance_downtime",
+    "replacement_downtime",
+)

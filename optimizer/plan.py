@@ -1,0 +1,82 @@
+"""A plan: the schedule a solver chose, with what is proved about it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from maintplan.optimizer.component import LEAVE
+from maintplan.optimizer.evaluation import Evaluation
+from maintplan.optimizer.target import Target
+
+Status: TypeAlias = Literal["optimal", "feasible"]
+
+# A gap this small counts as a proof: it is the arithmetic's own uncertainty.
+OPTIMAL_GAP = 1e-7
+
+
+@dataclass(frozen=True, repr=False)
+class Plan(Evaluation):
+    """An evaluated schedule that meets `target` and every rule.
+
+    No schedule that meets the target costs less than `lower_bound` (for a budget: none that is as
+    reliable as this one); it is None where the solver has no bound. For a budget, no schedule within
+    it has fewer expected failures than `failures_bound`. `status` is "optimal" only with a proof.
+    """
+
+    target: Target
+    solver: str
+    status: Status
+    lower_bound: float | None
+    failures_bound: float | None = None
+    seconds: float = 0.0
+    interrupted: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """The largest share of the cost that a better schedule could save."""
+        return None if self.lower_bound is None else relative_gap(self.cost, self.lower_bound)
+
+    @property
+    def gap_in_words(self) -> str:
+        budgeted = self.target.budget is not None
+        if self.status == "optimal":
+            claim = "within the budget is more reliable" if budgeted else "that meets the target costs less"
+            return f"Proved optimal: no schedule {claim}."
+        if self.lower_bound is None or self.gap is None:
+            return f"The {self.solver} solver proves no bound, so a better schedule may exist."
+        saving = f"{math.ceil(self.gap * 10_000) / 100:.2f} % ({self.cost - self.lower_bound:,.0f})"
+        words = f"Not proved optimal: a schedule {'as reliable' if budgeted else 'that meets the target'}"
+        words += f" could cost at most {saving} less."
+        if self.failures_bound is not None:
+            words += f" None within the budget expects fewer than {self.failures_bound:.5g} failures."
+        return words
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a planner should know: components that are run to failure and why, and an early stop."""
+        notes = ["The search was interrupted; this is the best plan it had found."] * self.interrupted
+        idle: dict[str, list[str]] = {}
+        for component, row in zip(self.problem.components, self.actions, strict=True):
+            if (row == LEAVE).all():
+                if component.model.wears_out or self.problem.failure_count == "cumulative":
+                    reason = "the plan reaches its target without paying for work here"
+                else:
+                    reason = "the failure rate does not rise with age, so no action helps"
+                idle.setdefault(reason, []).append(component.name)
+        notes += [f"Run to failure: {', '.join(names)} ({reason})." for reason, names in idle.items()]
+        return tuple(notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        proof = {"lower_bound": self.lower_bound, "status": self.status, "gap": self.gap}
+        if self.target.budget is not None:
+            proof["failures_bound"] = self.failures_bound
+        return super().to_dict() | proof | {"solver": self.solver, "notes": list(self.notes)}
+
+    def _summary(self) -> list[str]:
+        return [f"Plan for {self.target}.", *super()._summary(), self.gap_in_words, *self.notes]
+
+
+def relative_gap(value: float, bound: float) -> float:
+    return max(0.0, 1 - bound / value) if value > 0 else 0.0

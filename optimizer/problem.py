@@ -1,0 +1,175 @@
+"""The scheduling problem: components in series, a horizon, costs and rules."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maintplan.optimizer.component import Component
+from maintplan.optimizer.limits import Limits
+from maintplan.optimizer.rules import Rule
+from maintplan.reliability.errors import InputError, require_count, require_number
+from maintplan.reliability.models import Floats
+
+FailureCount: TypeAlias = Literal["increment", "cumulative"]
+
+MAX_COMPONENTS = 1_000
+MAX_PERIODS = 1_200
+MAX_CELLS = 120_000
+_MAX_FAILURES = 1e100
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Components in series, run for `periods` periods that each add `period_length` to their ages.
+
+    A period with any action is a stop, and costs `stop_cost` once (one number, or one a period).
+    With H the cumulative intensity, a period that starts at age x expects H(x + L) − H(x) failures;
+    `failure_count="cumulative"` takes H(x + L), to reproduce Asekun (2014). All costs of period j
+    count (1 + `discount_rate`)^−j. `period_length` is on the components' clock; it may be left out,
+    and is then 1, only where that clock is months or unstated.
+    """
+
+    components: Sequence[Component]
+    periods: int
+    stop_cost: float | Sequence[float] = 0.0
+    period_length: float | None = None
+    failure_count: FailureCount = "increment"
+    discount_rate: float = 0.0
+    rules: Sequence[Rule] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "components", tuple(self.components))
+        object.__setattr__(self, "rules", tuple(self.rules))
+        object.__setattr__(self, "periods", require_count("periods", self.periods, low=1, high=MAX_PERIODS))
+        require_number("discount_rate", self.discount_rate, high=1)
+        if self.failure_count not in get_args(FailureCount):
+            raise InputError(f"failure_count must be increment or cumulative, not {self.failure_count!r}.")
+        self._check_components()
+        self._check_stop_cost()
+        self._check_clock()
+        self.limits  # noqa: B018 - a rule that does not fit is refused now, not at the first solve
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(component.name for component in self.components)
+
+    @property
+    def clock(self) -> str:
+        """The unit of ages, or "" if no component states one."""
+        return next((component.clock for component in self.components if component.clock), "")
+
+    @property
+    def age_step(self) -> float:
+        """The age that one period adds."""
+        return 1.0 if self.period_length is None else float(self.period_length)
+
+    @cached_property
+    def stop_costs(self) -> Floats:
+        """The cost of a stop in each period, not discounted."""
+        return np.broadcast_to(np.asarray(self.stop_cost, dtype=float), self.periods).copy()
+
+    @cached_property
+    def discounts(self) -> Floats:
+        """The weight of each period's costs."""
+        return (1.0 + self.discount_rate) ** -np.arange(1.0, self.periods + 1)
+
+    @cached_property
+    def limits(self) -> Limits:
+        """All the rules, as arrays."""
+        return self.limits_of(self.rules)
+
+    def limits_of(self, rules: Iterable[Rule]) -> Limits:
+        limits = Limits.unlimited([len(component.actions) for component in self.components], self.periods)
+        for rule in rules:
+            if not isinstance(rule, Rule):
+                raise InputError(f"{rule!r} is not a rule. Use one such as NoStop([5, 6]).")
+            rule.restrict(limits, self)
+        return limits
+
+    @cached_property
+    def action_costs(self) -> Floats:
+        """[component, action], for all copies together."""
+        return self._per_action("cost") * self._copies
+
+    @cached_property
+    def action_labour(self) -> Floats:
+        """[component, action], for all copies together."""
+        return self._per_action("labour") * self._copies
+
+    @cached_property
+    def age_factors(self) -> Floats:
+        """[component, action]."""
+        return self._per_action("age_factor")
+
+    def period_failures(self, row: int, start_age: ArrayLike) -> Floats:
+        """Failures expected of all copies of component `row` in a period that starts at `start_age`."""
+        component = self.components[row]
+        ages = np.asarray(start_age, dtype=float)
+        failures = component.model.cumulative(ages + self.age_step)
+        if self.failure_count == "increment":
+            failures = np.maximum(failures - component.model.cumulative(ages), 0.0)
+        return component.copies * failures
+
+    @property
+    def _copies(self) -> Floats:
+        return np.array([[float(component.copies)] for component in self.components])
+
+    def _per_action(self, field: str) -> Floats:
+        table = np.zeros((len(self.components), max(len(each.actions) for each in self.components)))
+        for row, component in enumerate(self.components):
+            table[row, : len(component.actions)] = [getattr(action, field) for action in component.actions]
+        return table
+
+    def _check_components(self) -> None:
+        count = len(self.components)
+        if not count:
+            raise InputError("A problem needs at least one component.")
+        if count > MAX_COMPONENTS or count * self.periods > MAX_CELLS:
+            raise InputError(
+                f"{count:,} components over {self.periods:,} periods is past the limit of "
+                f"{MAX_COMPONENTS:,} components and {MAX_CELLS:,} component-periods. "
+                "Use `copies` for identical components, or fewer, longer periods."
+            )
+        name, times = Counter(self.names).most_common(1)[0]
+        if times > 1:
+            raise InputError(f"The component {name!r} is given {times} times. Give each its own name.")
+
+    def _check_stop_cost(self) -> None:
+        if isinstance(self.stop_cost, str) or not isinstance(self.stop_cost, Iterable):
+            object.__setattr__(self, "stop_cost", require_number("stop_cost", self.stop_cost))
+            return
+        costs = tuple(require_number("stop_cost", cost) for cost in self.stop_cost)
+        if len(costs) != self.periods:
+            raise InputError(
+                f"stop_cost has {len(costs)} values for {self.periods} periods. Give one, or one a period."
+            )
+        object.__setattr__(self, "stop_cost", costs)
+
+    def _check_clock(self) -> None:
+        clocks = {component.clock: component.name for component in self.components if component.clock}
+        if len(clocks) > 1:
+            listed = ", ".join(f"{name!r} in {clock}" for clock, name in clocks.items())
+            raise InputError(f"The components age on different clocks: {listed}. Put them on one.")
+        if self.period_length is not None:
+            require_number("period_length", self.period_length, above=True)
+        elif self.clock not in ("", "months"):
+            raise InputError(
+                f"Ages are in {self.clock}. Say how many {self.clock} make one period with "
+                "period_length (--period-length)."
+            )
+        for component in self.components:
+            oldest = component.initial_age + (self.periods + 1) * self.age_step
+            with np.errstate(over="ignore", invalid="ignore"):
+                usable = component.model.cumulative(oldest) < _MAX_FAILURES
+            if not usable:
+                raise InputError(
+                    f"The model of {component.name!r} overflows before age {oldest:g}. Check that its "
+                    "parameters, initial_age and period_length are in the same unit."
+                )

@@ -1,0 +1,94 @@
+"""What every solver is given, and what it gives back."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.schedule import Actions
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import InputError
+from maintplan.reliability.models import Floats
+
+
+@dataclass(frozen=True)
+class Request:
+    """Find the plan for `target` (unless None), and the whole front if `front` is set."""
+
+    problem: Problem
+    target: Target | None
+    front: bool
+    seed: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def check_options(self, known: Iterable[str]) -> None:
+        names = sorted(known)
+        for name in self.options:
+            if name not in names:
+                raise InputError(f"This solver has no option {name!r}. It has: {', '.join(names) or 'none'}.")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Candidate schedules, as [schedule, component, period], and what was proved.
+
+    Candidates are scored again by the evaluator, which drops any that break a rule. `bound` maps
+    failure limits (perhaps infinite) to costs that no schedule within each limit can beat: 0 where
+    nothing is known, infinity where it is proved that there is no such schedule.
+    """
+
+    candidates: Actions
+    bound: Callable[[Floats], Floats] | None = None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a solver stands. `cost` and `lower_bound` are for the target, once known."""
+
+    stage: str
+    elapsed: float
+    time_limit: float
+    cost: float | None = None
+    lower_bound: float | None = None
+
+
+class Control:
+    """The clock of one run. A solver polls `expired`, and calls `report` from the calling thread."""
+
+    def __init__(
+        self,
+        time_limit: float,
+        progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.time_limit = time_limit
+        self.stop = stop or threading.Event()
+        self._progress = progress
+        self._started = time.monotonic()
+
+    def restart(self) -> None:
+        """Start the clock again, so that imports and compilation do not count against the limit."""
+        self._started = time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.stop.is_set() else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining <= 0
+
+    def report(self, stage: str, cost: float | None = None, lower_bound: float | None = None) -> None:
+        if self._progress:
+            self._progress(Progress(stage, self.elapsed, self.time_limit, cost, lower_bound))
+
+
+Solver: TypeAlias = Callable[[Request, Control], Outcome]

@@ -1,0 +1,163 @@
+"""Run a solver, and pass all that it returns through the evaluator."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maintplan.optimizer.front import Front, coarsen, nondominated
+from maintplan.optimizer.plan import OPTIMAL_GAP, Plan, relative_gap
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.schedule import to_schedule
+from maintplan.optimizer.scoring import score
+from maintplan.optimizer.solvers import load_solver
+from maintplan.optimizer.solvers.interface import Control, Outcome, Progress, Request
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import NoPlanFoundError, require_count, require_number
+from maintplan.reliability.models import Floats
+
+DEFAULT_TIME_LIMIT = 30.0
+
+
+class Solution(NamedTuple):
+    plan: Plan
+    front: Front
+
+
+def optimise(
+    problem: Problem,
+    *,
+    min_reliability: float | None = None,
+    max_failures: float | None = None,
+    budget: float | None = None,
+    solver: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Solution:
+    """The plan for a target and the whole front, within one time limit. See `solve`."""
+    target = Target(min_reliability, max_failures, budget)
+    return run(Request(problem, target, True, seed, options or {}), solver, Control(time_limit, progress))
+
+
+def solve(
+    problem: Problem,
+    *,
+    min_reliability: float | None = None,
+    max_failures: float | None = None,
+    budget: float | None = None,
+    solver: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Plan:
+    """The cheapest schedule with `min_reliability` or `max_failures`, or the safest within `budget`.
+
+    With no target it is the cheapest of all. The search ends at a proof, after `time_limit` seconds
+    or on Ctrl-C, and keeps its best plan. `options` go to the solver. Raises InfeasibleError if it
+    is proved that no schedule meets the request, and NoPlanFoundError if none was found.
+    """
+    request = Request(problem, Target(min_reliability, max_failures, budget), False, seed, options or {})
+    return run(request, solver, Control(time_limit, progress)).plan
+
+
+def pareto_front(
+    problem: Problem,
+    *,
+    solver: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Front:
+    """Schedules from the cheapest to the most reliable, to within 0.02 % in cost. See `solve`."""
+    return run(Request(problem, None, True, seed, options or {}), solver, Control(time_limit, progress)).front
+
+
+def run(request: Request, solver: str, control: Control) -> Solution:
+    require_number("time_limit", control.time_limit, above=True)
+    require_count("seed", request.seed, high=2**31 - 1)
+    with stop_on_interrupt(control.stop):
+        method = load_solver(solver)
+        control.restart()
+        outcome = method(request, control)
+        solution = _verify(request, outcome, solver, control)
+        if solution is None:
+            raise NoPlanFoundError(f"The {solver} solver found no schedule; one may still exist.")
+        return solution
+
+
+@contextmanager
+def stop_on_interrupt(stop: threading.Event) -> Iterator[None]:
+    """Let the first Ctrl-C set `stop`; a second one interrupts as usual."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def handle(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    before = signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL if before is None else before)
+
+
+def _verify(request: Request, outcome: Outcome, solver: str, control: Control) -> Solution | None:
+    problem, target = request.problem, request.target or Target()
+    scores = score(problem, outcome.candidates)
+    valid = np.flatnonzero(scores.violation == 0)
+    valid = valid[nondominated(scores.cost[valid], scores.failures[valid])]
+    chosen = target.choose(scores.cost[valid], scores.failures[valid])
+    if chosen is None:
+        return None
+    kept = valid[np.union1d(coarsen(scores.cost[valid]), [chosen])]
+    costs, failures = scores.cost[kept], scores.failures[kept]
+    bounds = None if outcome.bound is None else np.clip(outcome.bound(failures), 0, costs)
+    front = Front(problem, outcome.candidates[kept], costs, failures, bounds, solver)
+
+    best = valid[chosen]
+    cost, expected = float(scores.cost[best]), float(scores.failures[best])
+    lower_bound = failures_bound = None
+    proved = False
+    if outcome.bound is not None:
+        limit = target.failure_limit if target.budget is None else expected
+        lower_bound = float(np.clip(outcome.bound(np.array([limit]))[0], 0, cost))
+        proved = relative_gap(cost, lower_bound) <= OPTIMAL_GAP
+        if target.budget is not None:
+            failures_bound = _fewest_failures(outcome.bound, target.budget, expected)
+            proved &= relative_gap(expected, failures_bound) <= OPTIMAL_GAP
+    plan = Plan(
+        problem,
+        to_schedule(problem, outcome.candidates[best]),
+        target=target,
+        solver=solver,
+        status="optimal" if proved else "feasible",
+        lower_bound=lower_bound,
+        failures_bound=failures_bound,
+        seconds=control.elapsed,
+        interrupted=control.stop.is_set() and not proved,
+    )
+    return Solution(plan, front)
+
+
+def _fewest_failures(bound: Callable[[Floats], Floats], budget: float, reached: float) -> float:
+    """The highest failure limit, up to `reached`, at which `bound` rules out all within `budget`."""
+    low, high = 0.0, reached
+    for _ in range(8):
+        limits = np.linspace(low, high, 33)
+        ruled_out = np.flatnonzero(bound(limits) > budget)
+        if not len(ruled_out):
+            break
+        low, high = float(limits[ruled_out[-1]]), float(limits[min(ruled_out[-1] + 1, 32)])
+    return low

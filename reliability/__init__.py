@@ -1,0 +1,1 @@
+"""Failure histories, trend tests, failure models and their estimation."""

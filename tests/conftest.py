@@ -1,0 +1,18 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def public_histories():
+    """Other people's failure data, which lies beside the checkout and never enters it."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "histories"
+    if not folder.is_dir():
+        pytest.skip("the public failure histories belong to others and are not in ../shared/histories")
+    return folder
