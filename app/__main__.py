@@ -1,0 +1,8 @@
+"""`python -m maintplan`, for where the `maintplan` script is not on the path."""
+
+import sys
+
+from maintplan.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())
