@@ -1,0 +1,87 @@
+"""A workbook being written: its sheets, and saving it safely."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+from collections.abc import Iterable
+from typing import IO, Any, TypeAlias
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.styles import Font
+from openpyxl.utils.indexed_list import IndexedList
+
+from maintplan.output import FilePath, Written, check_destination, write_atomically
+from maintplan.workbook import styles
+from maintplan.workbook.columns import EXACT, Column
+from maintplan.workbook.long_tables import copy_with_rows
+from maintplan.workbook.sheet import Sheet
+
+Destination: TypeAlias = FilePath | IO[bytes]
+
+EXCEL_ROWS = 1_048_576
+
+
+class Book:
+    """Add sheets in order, then `save`. `currency` ("R", "€", "EUR") is shown before sums of money."""
+
+    def __init__(self, currency: str = "") -> None:
+        self.currency = currency
+        self._workbook: Any = Workbook()
+        self._workbook.remove(self._workbook.active)
+        self._workbook.properties.creator = "maintplan"
+        # Column widths count digits of the default font, so it must be the one the cells use.
+        font = Font(name=styles.FONT, size=styles.FONT_SIZE)
+        self._workbook._fonts = IndexedList([font])
+        self._workbook._named_styles["Normal"].font = font
+        self._styler = styles.Styler()
+        self._sheets: list[Sheet] = []
+        self._finished = 0
+
+    def sheet(
+        self, name: str, title: str | None = None, note: str | None = None, *, landscape: bool | None = None
+    ) -> Sheet:
+        """A new last sheet. Unless told, it prints in landscape if it is wide."""
+        allowed = re.sub(r"[\x00-\x1f\\/?*:\[\]']", " ", name).strip()[:31] or "Sheet"
+        sheet = Sheet(self._workbook.create_sheet(allowed), self._styler, self.currency, landscape)
+        if title:
+            sheet.paragraph(title, styles.TITLE)
+        if note:
+            sheet.note(note)
+        self._sheets.append(sheet)
+        return sheet
+
+    def data_sheet(
+        self, name: str, frame: pd.DataFrame, title: str | None = None, note: str | None = None
+    ) -> None:
+        """A table that is read back: headings as they are, and numbers in full.
+
+        Rows past Excel's limit continue on "`name` 2", "`name` 3" and so on.
+        """
+        columns = [Column(key, str(key), EXACT) for key in frame.columns]
+        room = EXCEL_ROWS - 4
+        for part, start in enumerate(range(0, max(1, len(frame)), room), 1):
+            sheet = self.sheet(name if part == 1 else f"{name} {part}", title, note)
+            sheet.table(frame.iloc[start : start + room], columns, main=True)
+
+    def save(self, destination: Destination, *, inputs: Iterable[object] = ()) -> Written | None:
+        """Write to a binary file object, or atomically to a path that is none of `inputs`."""
+        if not isinstance(destination, str | os.PathLike):
+            self._write(destination)
+            return None
+        path = check_destination(destination, suffixes=(".xlsx",))
+        return write_atomically(path, self._write, inputs=inputs)
+
+    def _write(self, file: IO[bytes]) -> None:
+        for sheet in self._sheets[self._finished :]:
+            sheet.finish()
+        self._finished = len(self._sheets)
+        saved = io.BytesIO()
+        self._workbook.save(saved)
+        remaining = {sheet.worksheet.path[1:]: sheet.remaining for sheet in self._sheets if sheet.remaining}
+        if remaining:
+            copy_with_rows(saved, file, remaining)
+        else:
+            file.write(saved.getvalue())

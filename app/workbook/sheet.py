@@ -1,0 +1,269 @@
+"""A sheet, written from top to bottom. Widths, heights and the printed page follow from what it holds."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+import pandas as pd
+from openpyxl.cell.cell import Cell
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.page import PageMargins
+from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.worksheet.worksheet import Worksheet
+
+from maintplan.workbook import styles
+from maintplan.workbook.cells import Value, plain, put
+from maintplan.workbook.columns import (
+    DATE_AND_TIME,
+    EXACT,
+    Column,
+    Fact,
+    cell_format,
+    lines_needed,
+    number_format,
+    shown_width,
+)
+from maintplan.workbook.long_tables import RemainingRows
+from maintplan.workbook.native_charts import Chart, PlacedTable, draw
+from maintplan.workbook.styles import Style, Styler
+
+# Widths are in digits, as Excel counts them.
+_PAGE_WIDTH = {False: 96.0, True: 140.0}  # portrait, landscape
+_SMALLEST_PRINT = 0.62
+_WIDEST_COLUMN = 60.0
+_PADDING = 3.0
+_DIGIT = 7 * 9525  # drawing units
+_ROW_HEIGHT = 17.0
+_TALLEST_ROW = 409.0
+_CHART_ROWS = 16
+_ROWS_AS_CELLS = 2_000
+
+
+class Sheet:
+    """Get one from `Book.sheet`. Each method adds below what is there."""
+
+    def __init__(self, worksheet: Worksheet, styler: Styler, currency: str, landscape: bool | None) -> None:
+        self.worksheet = worksheet
+        self.row = 1
+        self.widths: dict[int, float] = {}
+        self.remaining: RemainingRows | None = None
+        self._styler, self._currency, self._landscape = styler, currency, landscape
+        self._wrapped: list[tuple[int, int, str, Style, bool]] = []  # row, column, text, style, spreads
+        self._charts: list[tuple[Any, int, int, int]] = []  # chart, row, place in the row, charts in the row
+        self._spaced = True
+
+    def write(self, row: int, column: int, value: Value, style: Style, *, spread: bool = False) -> Cell:
+        """Set one cell. With `spread`, its text runs on to the sheet's right edge."""
+        cell = cast(Cell, self.worksheet.cell(row, column))
+        self._styler.apply(cell, style)
+        put(cell, value)
+        if style.wrap and isinstance(value, str):
+            self._wrapped.append((row, column, value, style, spread))
+        return cell
+
+    def widen(self, column: int, content_width: float) -> None:
+        wanted = min(_WIDEST_COLUMN, content_width * 1.04 + _PADDING)
+        self.widths[column] = max(self.widths.get(column, 0), wanted)
+
+    def paragraph(self, words: str, style: Style) -> None:
+        self.write(self.row, 1, words, style, spread=True)
+        self.row += 1
+        self._spaced = False
+
+    def gap(self) -> None:
+        """Leave one empty row, unless there is one."""
+        self.row += not self._spaced
+        self._spaced = True
+
+    def new_page(self) -> None:
+        self.gap()
+        self.worksheet.row_breaks.append(Break(id=self.row - 1))
+
+    def heading(self, words: str) -> None:
+        self.gap()
+        self.paragraph(words, styles.HEADING)
+        self._spaced = True
+
+    def text(self, words: str, *, warning: bool = False) -> None:
+        self.paragraph(words, styles.WARNING if warning else styles.BODY)
+
+    def note(self, words: str) -> None:
+        self.paragraph(words, styles.NOTE)
+
+    def facts(self, facts: Iterable[Fact]) -> None:
+        """One figure a row: label, value, remark."""
+        for fact in facts:
+            value = plain(fact.value)
+            shown = cell_format(number_format(fact.format, [value], self._currency), fact.format, value)
+            self.write(self.row, 1, fact.label, replace(styles.TABLE_CELL, wrap=True))
+            self.widen(1, shown_width(fact.label))
+            if isinstance(value, str) and not fact.remark and shown_width(value) > 16:
+                self.write(self.row, 2, value, replace(styles.TABLE_CELL, wrap=True), spread=True)
+            else:
+                style = replace(styles.TABLE_CELL, bold=True, align="right", format=shown, wrap=True)
+                self.write(self.row, 2, value, style)
+                self.widen(2, shown_width(value, shown) * 1.08)
+                self.write(self.row, 3, fact.remark or " ", replace(styles.NOTE, border="under"), spread=True)
+            self.row += 1
+        self._spaced = False
+
+    def table(
+        self,
+        frame: pd.DataFrame,
+        columns: Sequence[Column] | None = None,
+        *,
+        charts: Sequence[Chart] = (),
+        highlight: Collection[int] = (),
+        main: bool = False,
+    ) -> None:
+        """`columns` of `frame` (not its index), below its `charts`, with the rows at `highlight` marked.
+
+        A `main` table ends the sheet and may be of any length. Its heading is repeated in print, and
+        if it starts near the top it gets a filter and a frozen heading.
+        """
+        columns = [Column(key) for key in frame.columns] if columns is None else columns
+        frame = frame[[column.key for column in columns]]
+        self.gap()
+        charts = charts if len(frame) else ()
+        chart_row = self.row
+        self.row += math.ceil(len(charts) / 2) * (_CHART_ROWS + 1)
+        top = frame.iloc[:_ROWS_AS_CELLS] if main and not charts else frame
+        values = {column.key: [plain(value) for value in top[column.key].tolist()] for column in columns}
+        cell_styles = [
+            self._column(place, column, values[column.key], highlight, filtered=main and not charts)
+            for place, column in enumerate(columns, 1)
+        ]
+        titles, formats = (
+            {each.key: each.title for each in columns},
+            {each.key: each.format for each in columns},
+        )
+        placed = PlacedTable(self.worksheet, self.row + 1, values, titles, formats)
+        for index, chart in enumerate(charts):
+            row, across = chart_row + index // 2 * (_CHART_ROWS + 1), min(2, len(charts) - index // 2 * 2)
+            self._charts.append((draw(chart, placed, self._currency), row, index % 2, across))
+        if len(top) < len(frame):
+            self._stream(frame.iloc[len(top) :], self.row + len(top) + 1, cell_styles)
+        if main:
+            self.worksheet.print_title_rows = f"{self.row}:{self.row}"
+            if self.row <= 8:
+                self.worksheet.freeze_panes = f"A{self.row + 1}"
+                last = f"{get_column_letter(len(columns))}{self.row + max(1, len(frame))}"
+                self.worksheet.auto_filter.ref = f"A{self.row}:{last}"
+        self.row += len(frame) + 1
+        self._spaced = False
+
+    def _column(
+        self, place: int, column: Column, values: list[Value], highlight: Collection[int], *, filtered: bool
+    ) -> Style:
+        shown = number_format(column.format, values, self._currency)
+        texts = sum(isinstance(value, str) for value in values)
+        numeric = sum(isinstance(value, int | float | dt.date) for value in values) > texts
+        mixed = column.format == EXACT and texts > 0
+        body = replace(styles.TABLE_CELL, align="right" if numeric and not mixed else "left", format=shown)
+        # A filter's button covers the right of its cell.
+        self.write(
+            self.row,
+            place,
+            column.title,
+            replace(styles.TABLE_HEAD, align="left" if filtered else body.align),
+        )
+        words = column.title.split(" ")
+        heading = max(*map(shown_width, words), min(shown_width(column.title) * 0.6, 20))
+        self.widen(place, heading * 1.1 + 2 * filtered)
+        sizes: dict[Value, float] = {}
+        for index, value in enumerate(values):
+            style, own = body, cell_format(shown, column.format, value)
+            if value not in sizes:
+                sizes[value] = shown_width(value, own)
+            wrap = isinstance(value, str) and (sizes[value] > _WIDEST_COLUMN - 6 or "\n" in value)
+            if wrap or own != shown:
+                style = replace(style, wrap=wrap, format=own)
+            if index in highlight:
+                style = replace(style, bold=True, fill=styles.MARKED)
+            self.write(self.row + 1 + index, place, value, style)
+        self.widen(place, max(sizes.values(), default=0) * (1.08 if highlight else 1))
+        return body
+
+    def _stream(self, frame: pd.DataFrame, first_row: int, cell_styles: Sequence[Style]) -> None:
+        def number(style: Style) -> int:
+            cell = Cell(self.worksheet, row=1, column=1)
+            self._styler.apply(cell, style)
+            return int(cell.style_id)
+
+        for place, style in enumerate(cell_styles):
+            values = frame.iloc[:, place]
+            if values.dtype.kind in "if":  # a number too wide for its column shows as ####
+                self.widen(place + 1, shown_width(plain(values.abs().max()), style.format))
+        dated = [
+            style if "yy" in style.format else replace(style, format=DATE_AND_TIME) for style in cell_styles
+        ]
+        self.remaining = RemainingRows(frame, first_row, [*map(number, cell_styles)], [*map(number, dated)])
+
+    def finish(self) -> None:
+        """Settle what depends on the whole sheet. `Book.save` calls this."""
+        used = sum(self.widths.values())
+        if self._landscape is None:
+            self._landscape = used > _PAGE_WIDTH[False] * 1.15 or any(chart[3] > 1 for chart in self._charts)
+        page = _PAGE_WIDTH[self._landscape]
+        spread = [column for _, column, _, _, spreads in self._wrapped if spreads]
+        last = max(self.widths, default=0)
+        if (spread or self._charts) and (used < page - 8 or max(spread, default=0) > last):
+            self.widths[last + 1] = max(page - used, 36 if max(spread, default=0) > last else 0)
+        widths = [self.widths.get(column, 9.0) for column in range(1, max(self.widths, default=0) + 1)]
+        for column, width in enumerate(widths, 1):
+            self.worksheet.column_dimensions[get_column_letter(column)].width = round(width, 1)
+        # Paragraphs and charts stay within the first screen and page of a very wide sheet.
+        pages = math.ceil(sum(widths) * _SMALLEST_PRINT / page)
+        visible = list(widths)
+        while pages > 1 and len(visible) > 3 and sum(visible) > page:
+            visible.pop()
+        self._fit_text(widths, visible)
+        self._place_charts(visible)
+        self._set_up_page(pages)
+
+    def _fit_text(self, widths: list[float], visible: list[float]) -> None:
+        heights: dict[int, float] = {}
+        for row, column, text, style, spreads in self._wrapped:
+            room = sum(visible[column - 1 :]) if spreads else widths[column - 1]
+            if spreads and column < len(visible):
+                self.worksheet.merge_cells(None, row, column, row, len(visible))
+            scale = style.size / styles.FONT_SIZE
+            room = max(2.0, (room - 2) / scale / (1.08 if style.bold else 1))
+            height = lines_needed(text, room) * styles.LINE_HEIGHT * scale + 4 * scale
+            heights[row] = max(heights.get(row, _ROW_HEIGHT), min(_TALLEST_ROW, height))
+        self.worksheet.sheet_format.defaultRowHeight = _ROW_HEIGHT
+        self.worksheet.sheet_format.customHeight = True
+        for _, row, _, _ in self._charts:
+            heights |= dict.fromkeys(range(row, row + _CHART_ROWS), _ROW_HEIGHT)
+        for row, height in heights.items():
+            self.worksheet.row_dimensions[row].height = round(height, 1)
+
+    def _place_charts(self, widths: list[float]) -> None:
+        def marker(share: float, row: int) -> AnchorMarker:
+            left, column = share * sum(widths), 0
+            while column < len(widths) - 1 and left > widths[column]:
+                left, column = left - widths[column], column + 1
+            return AnchorMarker(col=column, colOff=int(left * _DIGIT), row=row - 1)
+
+        for chart, row, place, across in self._charts:
+            corners = marker(place / across, row), marker((place + 1) / across - 0.008, row + _CHART_ROWS)
+            chart.anchor = TwoCellAnchor("oneCell", *corners)
+            self.worksheet.add_chart(chart)
+
+    def _set_up_page(self, pages_across: int) -> None:
+        worksheet: Any = self.worksheet
+        worksheet.sheet_view.showGridLines = False
+        worksheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        worksheet.page_setup.orientation = "landscape" if self._landscape else "portrait"
+        worksheet.page_setup.paperSize = worksheet.PAPERSIZE_A4
+        worksheet.page_setup.fitToWidth, worksheet.page_setup.fitToHeight = max(1, pages_across), 0
+        worksheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.55, bottom=0.7, footer=0.35)
+        worksheet.oddFooter.left.text, worksheet.oddFooter.right.text = "&F: &A", "Page &P of &N"
+        if pages_across > 1:
+            worksheet.print_title_cols = "A:A"
