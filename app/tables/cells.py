@@ -1,0 +1,177 @@
+"""Cells, and columns that hold each distinct cell once, so that it is parsed once."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from maintplan.tables.limits import check_extent
+
+Positions: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+
+# What exports write for "no value". A name is never read this way: a unit may be called NA.
+NO_VALUE = frozenset({"", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "-", "--", "–", "—", "\\n"})
+_ERROR_VALUE = re.compile(
+    r"#(N/A|N/D|NV|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL|VALEUR)!|NAME\?|#{3,})|Err:\d{3}"
+)
+_GUARDED_TEXT = re.compile(r"=\"(.*)\"|'(\d+)")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad")) | dict.fromkeys(
+    map(ord, "\xa0\u202f\u2009"), " "
+)
+_ROWS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell with no usable value. It is an error only if something asks for it."""
+
+    shown: str
+    problem: str
+
+    @classmethod
+    def error_value(cls, shown: str) -> Unreadable:
+        return cls(shown, f"the cell holds the spreadsheet error {shown}. Correct it, or clear the cell.")
+
+
+Cell: TypeAlias = str | int | float | dt.datetime | dt.time | dt.timedelta | Unreadable
+
+
+class CellError(Exception):
+    """A value that cannot be parsed. The table adds its place."""
+
+
+def normalise(text: str) -> str:
+    """The key by which names are compared: no case, accents, spaces or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def quoted(text: str) -> str:
+    """A user's text, short enough for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    texts = [str(item)[:80] for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Unreadable):
+        return cell.shown
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
+        return str(int(cell))
+    if isinstance(cell, dt.datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return str(cell)
+
+
+def _clean_text(text: str) -> Cell:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = text.strip()
+    if text.startswith(("#", "=", "'", "Err:")):
+        if _ERROR_VALUE.fullmatch(text):
+            return Unreadable.error_value(text)
+        # Exports write ="007" or '007 to make a spreadsheet keep the zeros.
+        if guarded := _GUARDED_TEXT.fullmatch(text):
+            return guarded[1] or guarded[2] or ""
+    return text
+
+
+def clean(value: object) -> Cell:
+    if isinstance(value, str):
+        return _clean_text(value)
+    if value is None or value is pd.NaT or value is pd.NA:
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, float | np.floating):
+        return float(value) if value == value else ""
+    if isinstance(value, int | np.integer):
+        return int(value)
+    if isinstance(value, dt.datetime | dt.time | dt.timedelta | Unreadable):
+        return value
+    if isinstance(value, dt.date):
+        return dt.datetime(value.year, value.month, value.day)
+    return _clean_text(str(value))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Row i holds `values[codes[i]]`."""
+
+    codes: Positions
+    values: list[Cell]
+
+    @classmethod
+    def of(cls, cells: NDArray[np.object_] | pd.Series[Any]) -> Column:
+        try:
+            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        except TypeError:  # a DataFrame may hold lists
+            codes, distinct = pd.factorize(pd.Series(cells).map(str))
+        return cls(codes.astype(np.int32), [clean(value) for value in distinct.tolist()])
+
+    def __getitem__(self, row: int) -> Cell:
+        return self.values[int(self.codes[row])]
+
+    def take(self, rows: Positions | Mask) -> Column:
+        return Column(self.codes[rows], self.values)
+
+    def filled(self) -> Mask:
+        return np.array([value != "" for value in self.values], dtype=bool)[self.codes]
+
+    def compact(self) -> Column:
+        """Without the values that no row holds; the rest in order of first appearance."""
+        codes, used = pd.factorize(self.codes)
+        return Column(codes.astype(np.int32), [self.values[code] for code in used.tolist()])
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """All cells of a sheet from its first row, before any is known to be a heading."""
+
+    columns: list[Column]
+    widths: Positions | None = None  # fields in each row of a delimited file
+    point_is_usual: bool = False  # whether 1.382 is a decimal unless the file shows otherwise
+    notes: tuple[str, ...] = field(default=())
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0].codes) if self.columns else 0
+
+    def row(self, position: int) -> list[Cell]:
+        return [column[position] for column in self.columns]
+
+
+def columns_of(rows: Iterable[Sequence[object]], place: str) -> tuple[list[Column], Positions]:
+    """Rows as columns, and each row's width. Equal cells share memory as they arrive."""
+    pieces: list[list[NDArray[np.object_]]] = []
+    widths: list[int] = []
+    remaining = iter(rows)
+    while chunk := list(islice(remaining, _ROWS_AT_ONCE)):
+        before = len(widths)
+        widths.extend(map(len, chunk))
+        width = max(len(pieces), *widths[before:])
+        check_extent(place, len(widths), width)
+        pieces.extend([np.full(before, "", dtype=object)] for _ in range(width - len(pieces)))
+        for column, cells in zip_longest(pieces, zip_longest(*chunk, fillvalue="")):
+            codes, distinct = pd.factorize(
+                np.array(cells or [""] * len(chunk), dtype=object), use_na_sentinel=False
+            )
+            column.append(distinct[codes])
+    columns = []
+    while pieces:
+        columns.append(Column.of(np.concatenate(pieces.pop(0))))
+    return columns, np.array(widths, dtype=np.int32)

@@ -1,0 +1,150 @@
+"""A sheet of cells, and the table in it: below its titles, without its empty rows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from maintplan.reliability.errors import InputError
+from maintplan.tables.cells import Cell, Grid, Mask, Positions, as_text, listed
+from maintplan.tables.format import TableFormat
+from maintplan.tables.headings import Expected, HeadingIndex
+from maintplan.tables.table import Table
+
+_TITLE_ROWS = 60
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|gesamtergebnis):?", re.IGNORECASE)
+_RULED_LINE = re.compile(r"[-=_+|]{8,}")
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """One sheet of a workbook, or a whole text file or DataFrame. Its cells load on first use."""
+
+    file: str
+    name: str
+    load: Callable[[], Grid] = field(repr=False)
+    format: TableFormat = field(default_factory=TableFormat)
+    hidden: bool = False
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, sheet {self.name}" if self.name else self.file
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._filled.size
+
+    def rows(self) -> list[list[Cell]]:
+        """Every row from the first; a blank cell is ""."""
+        return [self._grid.row(position) for position in range(self._grid.height)]
+
+    def recognised(self, columns: Expected) -> set[str]:
+        """Which of `columns` the sheet's header has."""
+        return set() if self.is_empty else set(self._index(self._header_row(columns)).match(columns))
+
+    def table(self, columns: Expected | None = None, *, header: bool = True, ragged: bool = False) -> Table:
+        """The table under the row that best matches `columns`, which gives each name's synonyms.
+
+        Without a `header` every row is data. A row of a text file with more cells than the header has
+        probably slipped, and is refused; with `ragged` it is only marked in `Table.overlong`.
+        """
+        if self.is_empty:
+            raise InputError(f"{self.place} is empty.")
+        grid, columns = self._grid, columns or {}
+        top = self._header_row(columns) if header else -1
+        headers = self._texts(top) if header else [""] * len(grid.columns)
+        rows = self._filled[self._filled > top]
+        left_out = self._furniture(rows, headers) if header else {}
+        for positions in left_out.values():
+            rows = np.setdiff1d(rows, positions, assume_unique=True)
+        table = Table(
+            place=self.place,
+            headers=tuple(headers),
+            columns=tuple(column.take(rows) for column in grid.columns),
+            row_numbers=rows + 1,
+            matches=HeadingIndex(headers).match(columns),
+            format=self.format,
+            point_is_usual=grid.point_is_usual,
+            overlong=self._overlong(top, headers)[rows],
+            left_out={reason: positions + 1 for reason, positions in left_out.items()},
+            notes=list(grid.notes),
+        )
+        if (totals := table.left_out.get("a total")) is not None:
+            table.note(f"row {listed(totals)} is a total, and is left out.")
+        if table.overlong.any() and not ragged:
+            raise table.overlong_error(int(table.overlong.argmax()))
+        return table
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return self.load()
+
+    @cached_property
+    def _filled(self) -> Positions:
+        filled = np.zeros(self._grid.height, dtype=bool)
+        for column in self._grid.columns:
+            filled |= column.filled()
+        return np.flatnonzero(filled)
+
+    def _texts(self, position: int) -> list[str]:
+        return [as_text(cell) for cell in self._grid.row(position)]
+
+    def _index(self, position: int) -> HeadingIndex:
+        return HeadingIndex(self._texts(position))
+
+    def _header_row(self, columns: Expected) -> int:
+        """The row with the most expected names; among equals, the first that is about as wide as the table."""
+        candidates: list[int] = self._filled[:_TITLE_ROWS].tolist()
+        widths = {row: sum(map(bool, self._texts(row))) for row in candidates}
+        known = {row: len(self._index(row).match(columns)) if columns else 0 for row in candidates}
+        widest = max(widths.values())
+        # A title such as "Date: | 2024-01-31" has a known name too, but is narrow or holds a value.
+        return max(
+            candidates,
+            key=lambda row: (known[row], widths[row] > widest / 2, known[row] and self._all_words(row), -row),
+        )
+
+    def _all_words(self, position: int) -> bool:
+        return not any(text[:1].isdigit() for text in self._texts(position)[1:2] if text != "1")
+
+    def _furniture(self, rows: Positions, headers: list[str]) -> dict[str, Positions]:
+        """Rows that a report adds to its data, by kind."""
+        named = [position for position, heading in enumerate(headers) if heading]
+        first = self._grid.columns[named[0]].take(rows)
+        found: dict[str, list[int]] = {}
+        suspects = [
+            code
+            for code, cell in enumerate(first.values)
+            if isinstance(cell, str) and (cell == headers[named[0]] or _TOTAL.fullmatch(cell))
+        ]
+        for row in rows[np.isin(first.codes, suspects)].tolist():
+            texts = self._texts(row)
+            if texts == headers:
+                found.setdefault("a repeated header", []).append(row)
+            elif _TOTAL.fullmatch(texts[named[0]]) and not re.search(
+                r"[^\W\d_]{4}", " ".join(texts[named[0] + 1 :])
+            ):
+                found.setdefault("a total", []).append(row)
+        if self._grid.widths is not None and (alone := self._grid.widths[rows] == 1).any():
+            ruled = [
+                row
+                for row in rows[alone].tolist()
+                if _RULED_LINE.fullmatch(as_text(self._grid.columns[0][row]))
+            ]
+            found.update({"a ruled line": ruled} if ruled else {})
+        return {reason: np.array(positions) for reason, positions in found.items()}
+
+    def _overlong(self, top: int, headers: list[str]) -> Mask:
+        grid = self._grid
+        beyond = np.zeros(grid.height, dtype=bool)
+        if grid.widths is None or top < 0:
+            return beyond
+        last_named = max(position for position, heading in enumerate(headers) if heading)
+        for column in grid.columns[last_named + 1 :]:
+            beyond |= column.filled()
+        overlong: Mask = beyond & (grid.widths > grid.widths[top])
+        return overlong

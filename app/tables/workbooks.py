@@ -1,0 +1,69 @@
+"""Workbooks (xlsx, xls, ods), read with calamine."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from maintplan.reliability.errors import InputError
+from maintplan.tables.cells import Grid, columns_of
+from maintplan.tables.limits import check_extent, check_unpacked_size
+from maintplan.tables.workbook_faults import Faults, check_ods_extent, xlsx_faults
+
+ZIP_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
+
+
+class Workbook:
+    def __init__(self, data: bytes, file: str) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        self._file = file
+        with self._reading():
+            self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(ZIP_MARK) else None
+            if self._archive:
+                check_unpacked_size(file, sum(part.file_size for part in self._archive.infolist()))
+                check_ods_extent(self._archive, file)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.hidden_by_name = {
+            sheet.name: sheet.visible != SheetVisibleEnum.Visible
+            for sheet in self._book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+
+    def grid(self, name: str) -> Grid:
+        place = f"{self._file}, sheet {name}"
+        with self._reading():
+            faults: Faults = xlsx_faults(self._archive, name, place) if self._archive else {}
+            sheet = self._book.get_sheet_by_name(name)
+            if sheet.end:
+                check_extent(place, sheet.end[0] + 1, sheet.end[1] + 1)
+            rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+            merged = sheet.merged_cell_ranges or []
+        for (row, column), fault in faults.items():
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([""] * (column + 1 - len(rows[row])))
+            rows[row][column] = fault
+        # A name merged down several rows belongs to each of them.
+        for (top, left), (bottom, _) in merged:
+            for cells in rows[top + 1 : bottom + 1]:
+                if left < min(len(cells), len(rows[top])):
+                    cells[left] = rows[top][left]
+        # True equals 1 to Python, and the two would be taken for one value.
+        spelt = ([str(cell).upper() if type(cell) is bool else cell for cell in cells] for cells in rows)
+        return Grid(columns_of(spelt, place)[0])
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a panic in calamine is no Exception
+            raise InputError(
+                f"{self._file} cannot be read as a workbook: it is damaged, has a password or is another "
+                f"kind of file ({str(error)[:100]}). Open it in a spreadsheet program and save it as xlsx."
+            ) from None
