@@ -1,0 +1,133 @@
+"""Chooses the model to plan with, and says why."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import fdtrc
+
+from maintplan.reliability.estimates import (
+    CONSTANT,
+    IN_WORDS,
+    LEAST_SQUARES,
+    LOG_LINEAR,
+    MLE,
+    POWER_LAW,
+    ModelFit,
+    p_in_words,
+)
+from maintplan.reliability.exposure import MIN_UNITS_FOR_SCATTER, Exposure
+from maintplan.reliability.goodness import scatter_between_units
+from maintplan.reliability.trend import IMPROVING, NO_TREND, TOO_FEW, WEARING_OUT, TrendTests
+
+Estimates: TypeAlias = Mapping[tuple[str, str], ModelFit]
+
+AUTO = "auto"
+# The log-linear rate grows explosively beyond the data, so it must win by this much in AIC.
+_LOG_LINEAR_MARGIN = 2.0
+# Units may differ in more than age, so a comparison between them must meet a stricter level.
+STRICT_SIGNIFICANCE = 0.01
+_DIFFERENT_RATE = 0.2
+
+
+def compare_across_ages(trend: TrendTests, exposure: Exposure, estimates: Estimates) -> TrendTests:
+    """Add the evidence between units that entered the log at different ages.
+
+    Laplace compares each unit only with itself, and so misses wear in a short log of a fleet of mixed
+    ages. This is a likelihood-ratio test, scaled by the scatter between units.
+    """
+    units = len(np.unique(exposure.unit))
+    if trend.verdict != NO_TREND or units < MIN_UNITS_FOR_SCATTER:
+        return trend
+    curve = estimates[POWER_LAW, MLE]
+    scatter = max(scatter_between_units(exposure, curve.model)[0], 1)
+    ratio = max(_advantage(estimates, POWER_LAW, CONSTANT), 0) / scatter
+    extra = 1 if curve.age_factor is None else 2
+    p_value = float(fdtrc(extra, units - 2, ratio / extra))
+    if p_value >= STRICT_SIGNIFICANCE or not curve.model.wears_out:
+        return trend
+    explanation = (
+        f"{trend.explanation} But units entered the log at different ages, and the older ones fail "
+        f"more often ({p_in_words(p_value)})."
+    )
+    return replace(trend, verdict=WEARING_OUT, explanation=explanation)
+
+
+def choose_model(
+    wanted: str, estimator: str, trend: TrendTests, estimates: Estimates
+) -> tuple[ModelFit | None, str]:
+    """The fit to plan with, or None if there is none, and the reason."""
+    if wanted != AUTO:
+        chosen = estimates.get((wanted, estimator)) or estimates.get((wanted, MLE))
+        if chosen is not None:
+            return chosen, f"The {IN_WORDS[wanted]} was asked for. {trend.explanation}"
+    if trend.verdict == TOO_FEW:
+        remedy = "Give its parameters, or choose a constant rate." if estimates else "Give its parameters."
+        return None, f"{trend.explanation} {remedy}"
+    name, reason = _automatic(estimator, trend.verdict, estimates)
+    return estimates[name, estimator], f"{trend.explanation} {reason}"
+
+
+def _automatic(estimator: str, verdict: str, estimates: Estimates) -> tuple[str, str]:
+    if verdict == NO_TREND:
+        return CONSTANT, "With no evidence of wear, the rate is taken as constant."
+    if verdict == IMPROVING:
+        return (
+            CONSTANT,
+            "The rate is taken as constant, so that the plan does not count on further improvement.",
+        )
+    usable = [
+        name
+        for name in (POWER_LAW, LOG_LINEAR)
+        if all(
+            estimates[name, by].model.wears_out and not estimates[name, by].at_limit
+            for by in (estimator, MLE)
+        )
+    ]
+    if not usable:
+        return CONSTANT, "Yet neither curve gives a usable rising rate, so the rate is taken as constant."
+    if len(usable) == 1:
+        return usable[0], f"Only the {IN_WORDS[usable[0]]} gives a usable rising rate."
+    advantage = _advantage(estimates, LOG_LINEAR, POWER_LAW)
+    if advantage > _LOG_LINEAR_MARGIN:
+        return LOG_LINEAR, f"The log-linear model fits better than the power law, by {advantage:.1f} in AIC."
+    if advantage < -_LOG_LINEAR_MARGIN:
+        return POWER_LAW, f"The power law fits better than the log-linear model, by {-advantage:.1f} in AIC."
+    return POWER_LAW, "Both curves fit about as well, and the power law is the steadier beyond the data."
+
+
+def _advantage(estimates: Estimates, name: str, other: str) -> float:
+    """Twice the difference in log-likelihood."""
+    return 2 * ((estimates[name, MLE].log_likelihood or 0) - (estimates[other, MLE].log_likelihood or 0))
+
+
+def estimator_disagreement(name: str, estimates: Estimates, oldest: float) -> str | None:
+    """A warning if the two estimators of the model called `name` would plan differently."""
+    if (name, LEAST_SQUARES) not in estimates:
+        return None
+    squares, likeliest = estimates[name, LEAST_SQUARES].model, estimates[name, MLE].model
+    ages = oldest * np.linspace(0.1, 1, 10)
+    by_squares, by_likelihood = squares.intensity(ages), likeliest.intensity(ages)
+    # Ages at which failures are rare by either account cannot move a plan.
+    differences = np.abs(by_squares - by_likelihood) / np.maximum(by_likelihood, by_likelihood.mean())
+    if differences.max() > _DIFFERENT_RATE:
+        worst = int(np.argmax(differences))
+        where = "" if name == CONSTANT else f" at age {ages[worst]:.4g}"
+        effect = f"the failure rate{where} is {by_squares[worst]:.3g} against {by_likelihood[worst]:.3g}"
+    elif squares.wears_out != likeliest.wears_out:
+        effect = "only one of them shows wear"
+    else:
+        return None
+    shapes = [
+        f"{shape} {estimates[curve, LEAST_SQUARES].parameters[shape].value:.3g} against "
+        f"{estimates[curve, MLE].parameters[shape].value:.3g}"
+        for curve, shape in ((POWER_LAW, "delta"), (LOG_LINEAR, "a1"))
+    ]
+    detail = "" if name == CONSTANT else f" ({'; '.join(shapes)})"
+    return (
+        f"Least squares and maximum likelihood would plan differently: {effect}{detail}. "
+        "Plan with each estimator and compare."
+    )

@@ -1,0 +1,215 @@
+"""What the history says about one component."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from maintplan.reliability.errors import InputError, require_count, require_number
+from maintplan.reliability.estimates import (
+    ESTIMATORS,
+    MODELS,
+    Estimate,
+    ModelFit,
+    ParameterDraw,
+)
+from maintplan.reliability.goodness import GoodnessOfFit
+from maintplan.reliability.history import MAINTENANCE, REPLACEMENT, counted
+from maintplan.reliability.models import FailureModel, Floats
+from maintplan.reliability.observation import Observation
+from maintplan.reliability.repair import RepairCheck, check_repairs
+from maintplan.reliability.trend import MIN_FAILURES, TrendTests
+
+# A plan that reaches this multiple of the oldest age observed relies on the curve's form alone.
+_WELL_BEYOND = 1.5
+_PARAMETER_NAMES = dict(zip(MODELS, (("rate",), ("gamma", "delta"), ("a0", "a1")), strict=True))
+_PARAMETER_COLUMNS = ["component", "model", "estimator", "parameter", "value", "low", "high", "chosen"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ComponentFit:
+    """The trend, the fitted models, and the one `chosen` for planning with the `reason`.
+
+    `estimates` is keyed by model and estimator, such as `("power-law", "mle")`. `exposure` is the
+    total time observed and `oldest_age` the highest effective age seen. `age_factor` is set only where
+    the log could tell it; `age_factor_note` says why or why not, and all ages follow `age_factor_used`.
+    """
+
+    name: str
+    clock: str
+    estimator: str
+    exposure: float
+    oldest_age: float
+    trend: TrendTests
+    estimates: Mapping[tuple[str, str], ModelFit]
+    chosen: ModelFit | None
+    reason: str
+    goodness_of_fit: GoodnessOfFit | None
+    age_factor: Estimate | None
+    age_factor_used: float
+    age_factor_note: str
+    warnings: tuple[str, ...]
+    observation: Observation
+
+    @property
+    def model(self) -> FailureModel | None:
+        """The model to plan with; None if there are too few failures."""
+        return self.chosen.model if self.chosen else None
+
+    @property
+    def model_name(self) -> str | None:
+        return self.chosen.name if self.chosen else None
+
+    @property
+    def verdict(self) -> str:
+        return self.trend.verdict
+
+    @property
+    def failures(self) -> int:
+        return self.observation.failures
+
+    @property
+    def units(self) -> int:
+        """The number of units observed, with or without failures."""
+        return len(self.observation.fitted_to)
+
+    @property
+    def maintenances(self) -> int:
+        return self.observation.count(MAINTENANCE)
+
+    @property
+    def replacements(self) -> int:
+        return self.observation.count(REPLACEMENT)
+
+    @cached_property
+    def repair_check(self) -> RepairCheck | None:
+        """Minimal repair against renewal and Kijima I and II. Computed when first asked for."""
+        if self.failures < MIN_FAILURES:
+            return None
+        power_law = self.estimates["power-law", "mle"].age_factor
+        return check_repairs(self.observation, power_law.value if power_law else self.age_factor_used)
+
+    def present_ages(self, age_factor: float | None = None) -> dict[str, float]:
+        """Each unit's effective age at the end of its observation, by default at `age_factor_used`."""
+        factor = self.age_factor_used if age_factor is None else age_factor
+        return self.observation.present_ages(require_number("age_factor", factor, high=1))
+
+    def present_age(self, unit: str, age_factor: float | None = None) -> float:
+        """The same for one unit."""
+        ages = self.present_ages(age_factor)
+        if str(unit) not in ages:
+            known = ", ".join(list(ages)[:20]) + (", ..." if len(ages) > 20 else "")
+            raise InputError(f"The history of {self.name!r} has no unit {unit!r}. It has: {known}.")
+        return ages[str(unit)]
+
+    def extrapolation_warning(self, age: float) -> str | None:
+        """A warning if a plan that reaches `age` goes well beyond the data."""
+        if age <= _WELL_BEYOND * self.oldest_age:
+            return None
+        return (
+            f"{self.name}: the plan reaches an age of {f'{age:.6g} {self.clock}'.strip()}, but the oldest "
+            f"in the log is {self.oldest_age:.6g}. Failures beyond that are extrapolated."
+        )
+
+    def mean_cumulative(self, max_points: int = 500) -> pd.DataFrame:
+        """Mean failures per unit by effective age, with a pointwise 95 % band.
+
+        Each failure adds 1 / (units at risk at that age). Standard errors are Lawless and Nadeau's,
+        or Poisson for fewer than 5 units. Longer curves are thinned evenly to `max_points`.
+        """
+        points = require_count("max_points", max_points, low=1)
+        return self.observation.exposure(self.age_factor_used).mean_cumulative(points)
+
+    def expected_cumulative(self, ages: ArrayLike, model: FailureModel | None = None) -> Floats:
+        """The curve to draw against `mean_cumulative`: H, less the ages nobody was observed at."""
+        exposure = self.observation.exposure(self.age_factor_used)
+        return exposure.expected(model or self._required().model, ages)
+
+    def sample(self, count: int, seed: int | np.random.Generator = 0) -> list[ParameterDraw]:
+        """Draw `count` plausible versions of the chosen model, keeping its parameters' correlation."""
+        draws = self._required().sampler.draw(require_count("count", count), np.random.default_rng(seed))
+        return draws if self.age_factor else [ParameterDraw(draw.model, None) for draw in draws]
+
+    def _required(self) -> ModelFit:
+        if self.chosen is None:
+            raise InputError(f"{self.name!r} has no fitted model. {self.reason}")
+        return self.chosen
+
+    def parameters(self) -> pd.DataFrame:
+        """Every estimate with its 95 % interval, one a row."""
+        rows = []
+        for fitted in self.estimates.values():
+            factor = {"age_factor": fitted.age_factor} if fitted.age_factor else {}
+            for name, found in {**fitted.parameters, **factor}.items():
+                values = found.value, found.low, found.high
+                rows.append((self.name, fitted.name, fitted.estimator, name, *values, fitted is self.chosen))
+        return pd.DataFrame(rows, columns=_PARAMETER_COLUMNS)
+
+    def to_dict(self, repair_checks: bool = False) -> dict[str, Any]:
+        """Plain values for JSON, with None for what could not be estimated."""
+        values: dict[str, Any] = {}
+        intervals: dict[str, Any] = {}
+        for model, names in _PARAMETER_NAMES.items():
+            for estimator in reversed(ESTIMATORS):
+                fitted = self.estimates.get((model, estimator))
+                found = {name: fitted.parameters[name] if fitted else None for name in names}
+                model_key, estimator_key = model.replace("-", "_"), estimator.replace("-", "_")
+                values.setdefault(model_key, {})[estimator_key] = {n: e and e.value for n, e in found.items()}
+                intervals.setdefault(model_key, {})[estimator_key] = {
+                    n: e and [e.low, e.high] for n, e in found.items()
+                }
+        trend = self.trend
+        document = {
+            "failures": self.failures,
+            "units": self.units,
+            "laplace": trend.laplace,
+            "lewis_robinson": trend.lewis_robinson,
+            "mil_hdbk": trend.mil_hdbk,
+            "p_values": {
+                "laplace": trend.laplace_p,
+                "lewis_robinson": trend.lewis_robinson_p,
+                "mil_hdbk": trend.mil_hdbk_p,
+            },
+            "verdict": self.verdict,
+            **values,
+            "intervals": intervals,
+            "model": self.model_name,
+            "estimator": self.estimator,
+            "reason": self.reason,
+            "goodness_of_fit": asdict(self.goodness_of_fit) if self.goodness_of_fit else None,
+            "age_factor": asdict(self.age_factor) if self.age_factor else None,
+            "age_factor_used": self.age_factor_used,
+            "oldest_age": self.oldest_age,
+            "warnings": list(self.warnings),
+        }
+        if repair_checks:
+            document["repair_check"] = asdict(self.repair_check) if self.repair_check else None
+        return document
+
+    def _sentences(self) -> list[str]:
+        lines = [
+            f"{self.name}: {self.verdict} ({counted(self.failures, 'failure')} on {counted(self.units, 'unit')})",
+            self.reason,
+        ]
+        if self.chosen:
+            lines.append(f"For planning, the {self.chosen}.")
+        if self.maintenances:
+            lines.append(self.age_factor_note)
+        if self.goodness_of_fit:
+            lines.append(self.goodness_of_fit.verdict)
+        return lines + [f"Warning: {warning}" for warning in self.warnings if warning not in lines]
+
+    def __repr__(self) -> str:
+        return "\n  ".join(self._sentences())
+
+    def _repr_html_(self) -> str:
+        title, *rest = (escape(line) for line in self._sentences())
+        table = self.parameters().drop(columns="component").to_html(index=False, float_format="{:.4g}".format)
+        return f"<p><b>{title}</b><br>{'<br>'.join(rest)}</p>{table}"

@@ -1,0 +1,215 @@
+"""From a history to a fitted model for each component."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from maintplan.reliability import estimation
+from maintplan.reliability.choice import (
+    AUTO,
+    STRICT_SIGNIFICANCE,
+    Estimates,
+    choose_model,
+    compare_across_ages,
+    estimator_disagreement,
+)
+from maintplan.reliability.component_fit import ComponentFit
+from maintplan.reliability.errors import InputError, require_number
+from maintplan.reliability.estimates import (
+    CONSTANT,
+    ESTIMATORS,
+    IN_WORDS,
+    LEAST_SQUARES,
+    LOG_LINEAR,
+    MLE,
+    MODELS,
+    POWER_LAW,
+    SIGNIFICANCE,
+    Estimate,
+    ModelFit,
+    p_in_words,
+)
+from maintplan.reliability.exposure import Exposure
+from maintplan.reliability.fits import Fits
+from maintplan.reliability.goodness import check_goodness, scatter_between_units
+from maintplan.reliability.history import MAINTENANCE, REPLACEMENT, History, counted
+from maintplan.reliability.observation import Observation, observe
+from maintplan.reliability.trend import MIN_FAILURES, run_trend_tests
+
+__all__ = ["ESTIMATORS", "MIN_FAILURES", "MODELS", "fit"]
+
+_SYNONYMS = {"constant-rate": CONSTANT, "maximum-likelihood": MLE, "loglinear": LOG_LINEAR}
+# With fewer failures than this, a verdict or an interval is only a rough guide.
+_FEW_FAILURES = 15
+# An interval for the age factor that is wider than this says nothing a planner can use.
+_WIDEST_USEFUL = 0.9
+
+
+def fit(
+    history: History,
+    *,
+    estimator: str = LEAST_SQUARES,
+    model: str | Mapping[str, str] = AUTO,
+    age_factors: Mapping[str, float] | None = None,
+) -> Fits:
+    """Test each component of `history` for a trend, fit every model, and choose one to plan with.
+
+    `estimator` is the one to plan with, "least-squares" or "mle"; both are always reported. `model` is
+    "auto", "constant", "power-law" or "log-linear", for all components or by name. `age_factors`
+    gives, by component, the share of its age that is left after a maintenance; the others are
+    estimated where the log allows. A component with too few failures is reported, with no model.
+    """
+    if not isinstance(history, History):
+        raise InputError(f"fit needs a History, not a {type(history).__name__}. Use read_history first.")
+    estimator = _one_of("estimator", estimator, ESTIMATORS)
+    named = model if isinstance(model, Mapping) else dict.fromkeys(history.components, model)
+    wanted = {name: _one_of("model", value, (AUTO, *MODELS)) for name, value in named.items()}
+    factors = {
+        name: require_number(f"age_factor of {name!r}", value, high=1)
+        for name, value in (age_factors or {}).items()
+    }
+    for name in sorted({*wanted, *factors} - set(history.components), key=str):
+        raise InputError(f"The history has no component {name!r}. It has: {', '.join(history.components)}.")
+    fits = {
+        seen.name: _fit_component(
+            seen, history.clock, estimator, wanted.get(seen.name, AUTO), factors.get(seen.name)
+        )
+        for seen in observe(history)
+    }
+    return Fits(fits, history.clock, estimator)
+
+
+def _one_of(what: str, given: str, allowed: Sequence[str]) -> str:
+    name = "-".join(str(given).lower().replace("_", " ").split())
+    name = _SYNONYMS.get(name, name)
+    if name not in allowed:
+        raise InputError(f"There is no {what} called {given!r}. Choose from {', '.join(allowed)}.")
+    return name
+
+
+def _fit_component(
+    observation: Observation, clock: str, estimator: str, wanted: str, given_factor: float | None
+) -> ComponentFit:
+    assumed = 1.0 if given_factor is None else given_factor
+    exposure = observation.exposure(assumed)
+    enough = observation.failures >= MIN_FAILURES
+    estimating = given_factor is None and enough and _shows_maintenance(observation, exposure)
+
+    def factor_of(fitted: ModelFit | None) -> float:
+        return fitted.age_factor.value if fitted and fitted.age_factor else assumed
+
+    found = [estimation.constant_by_likelihood(exposure)] if exposure.total > 0 else []
+    if enough:
+        found.append(estimation.constant_by_squares(exposure))
+        for name in (POWER_LAW, LOG_LINEAR):
+            if estimating:
+                found += estimation.fit_with_age_factor(observation, name)
+            else:
+                found += estimation.fit_with_known_ages(exposure, name)
+    estimates = {(fitted.name, fitted.estimator): fitted for fitted in found}
+
+    if estimating:
+        exposure = observation.exposure(factor_of(estimates[POWER_LAW, MLE]))
+    trend = run_trend_tests(observation, exposure, factor_estimated=estimating)
+    if len(set(observation.start[observation.fitted_to])) > 1:
+        trend = compare_across_ages(trend, exposure, estimates)
+    chosen, reason = choose_model(wanted, estimator, trend, estimates)
+    if estimating:
+        exposure = observation.exposure(factor_of(chosen))
+
+    goodness = check_goodness(exposure, estimates[chosen.name, MLE]) if chosen and enough else None
+    age_factor, note = _age_factor(observation, given_factor, chosen)
+    warnings = [
+        *observation.notes,
+        *(_doubts(observation, exposure, chosen, estimates) if chosen else [reason]),
+    ]
+    if goodness and goodness.p_value < SIGNIFICANCE:
+        warnings.append(goodness.verdict)
+    if chosen and chosen.age_factor and not age_factor:
+        warnings.append(note)
+    return ComponentFit(
+        name=observation.name,
+        clock=clock,
+        estimator=chosen.estimator if chosen else estimator,
+        exposure=exposure.total,
+        oldest_age=exposure.oldest,
+        trend=trend,
+        estimates=estimates,
+        chosen=chosen,
+        reason=reason,
+        goodness_of_fit=goodness,
+        age_factor=age_factor,
+        age_factor_used=factor_of(chosen),
+        age_factor_note=note,
+        warnings=tuple(warnings),
+        observation=observation,
+    )
+
+
+def _shows_maintenance(observation: Observation, unmaintained: Exposure) -> bool:
+    """Whether any time was observed at an age that depends on the age factor."""
+    if not observation.count(MAINTENANCE):
+        return False
+    return bool((observation.exposure(0.0).old < unmaintained.old * (1 - 1e-9)).any())
+
+
+def _age_factor(
+    observation: Observation, given: float | None, chosen: ModelFit | None
+) -> tuple[Estimate | None, str]:
+    """The age factor if the log can tell it, and a sentence on where it comes from."""
+    if given is not None:
+        return None, f"The age factor {given:g} was given."
+    maintenances = observation.count(MAINTENANCE)
+    if not maintenances:
+        return None, "The log has no maintenance to estimate the age factor from."
+    if chosen is None:
+        return None, "There are too few failures to estimate the age factor."
+    if chosen.name == CONSTANT:
+        return None, "At a constant rate age does not matter, so the age factor cannot be estimated."
+    estimate = chosen.age_factor
+    if estimate is None:
+        return None, "Nothing was observed after a maintenance, so the age factor cannot be estimated."
+    if estimate.high - estimate.low > _WIDEST_USEFUL:
+        return None, (
+            f"The log cannot tell the age factor: anything from {estimate.low:.2f} to {estimate.high:.2f} "
+            f"fits, and the fit uses {estimate.value:.2f}. Give age_factor."
+        )
+    return estimate, (
+        f"The age factor {estimate.value:.2f} ({estimate.low:.2f} to {estimate.high:.2f}) "
+        f"was estimated from {counted(maintenances, 'maintenance')}."
+    )
+
+
+def _doubts(
+    observation: Observation, exposure: Exposure, chosen: ModelFit, estimates: Estimates
+) -> list[str]:
+    """Reasons to trust the chosen fit less than its intervals suggest."""
+    doubts = []
+    if not observation.failures:
+        doubts.append(
+            f"It never failed, so its rate is taken as 0; it could be up to {chosen.parameters['rate'].high:.3g}."
+        )
+    elif observation.failures < _FEW_FAILURES:
+        doubts.append(f"The fit rests on only {counted(observation.failures, 'failure')}: take it as rough.")
+    if chosen.at_limit:
+        doubts.append(
+            f"The failures do not settle the shape of the {IN_WORDS[chosen.name]}, which ran to its limit. "
+            "Choose another model."
+        )
+    elif disagreement := estimator_disagreement(chosen.name, estimates, exposure.oldest):
+        doubts.append(disagreement)
+    scatter, p_value = scatter_between_units(exposure, estimates[chosen.name, MLE].model)
+    if p_value < STRICT_SIGNIFICANCE and scatter > 1.5:
+        doubts.append(
+            f"Units differ more than chance explains ({p_in_words(p_value)}). The fit is the fleet's average, "
+            f"and its intervals may need to be {scatter**0.5:.1f} times as wide."
+        )
+    unit = observation.stretch_unit
+    work = (observation.opened_by == MAINTENANCE) | (observation.opened_by == REPLACEMENT)
+    late = int((observation.start[observation.fitted_to] > 0).sum())
+    if late and work.any() and not (work & (observation.begins <= observation.start[unit])).any():
+        doubts.append(
+            f"The log starts mid-life for {counted(late, 'unit')}, taken as neither maintained nor replaced "
+            "before. If they were, add that work to the log, or wear will be understated."
+        )
+    return doubts

@@ -1,0 +1,78 @@
+"""Maximum likelihood: Σ ln h(t) − Σ (H(old) − H(young))."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from maintplan.reliability.curves import Curve, Scale, moments
+from maintplan.reliability.exposure import Exposure
+
+
+def maximise_likelihood(exposure: Exposure, name: str, guess: float | None = None) -> Curve:
+    """Fit the model called `name`, starting from the shape `guess`.
+
+    The level has a closed form, and what is left is concave in the shape. Its peak is where the
+    expected mean of y equals the failures' mean; Newton's method finds it, inside a bracket.
+    """
+    scale = Scale(name, exposure.oldest)
+    young, old = scale.position(exposure.young), scale.position(exposure.old)
+    positions = scale.position(exposure.failure_age)
+    count, observed = len(positions), float(positions.mean())
+    low, high = scale.limits
+    untried = {low, high}
+    step = min(max(scale.flat if guess is None else guess, low), high)
+    for _ in range(200):
+        shape = step
+        untried.discard(shape)
+        masses, means, variances = moments(young, old, shape)
+        mass = float(masses.sum())
+        mean = float((masses * means).sum()) / mass
+        variance = max(float((masses * (variances + (means - mean) ** 2)).sum()) / mass, 1e-30)
+        low, high = (shape, high) if observed > mean else (low, shape)
+        step = min(max(shape + (observed - mean) / variance, low), high)
+        if abs(step - shape) <= 1e-11 * max(abs(shape), 1):
+            break
+        if step in (low, high) and step not in untried:
+            step = math.sqrt(low * high) if scale.logarithmic else (low + high) / 2
+    level = math.log(count / mass)
+    intercept, slope = scale.intercept(level, shape)
+    return Curve(
+        scale,
+        intercept,
+        shape,
+        shape_error=1 / math.sqrt(count * variance),
+        coupling=slope - mean,
+        intercept_error=1 / math.sqrt(count),
+        log_likelihood=count * (level + shape * observed - 1) + scale.log_stretch(positions),
+    )
+
+
+class Profile:
+    """The best fit at each value of a factor from 0 to 1, remembered as it is computed."""
+
+    def __init__(self, exposure_at: Callable[[float], Exposure], name: str) -> None:
+        self._exposure_at, self._name = exposure_at, name
+        self.curves: dict[float, Curve] = {}
+
+    def __call__(self, factor: float) -> Curve:
+        if factor not in self.curves:
+            nearest = min(self.curves, key=lambda known: abs(known - factor), default=None)
+            guess = None if nearest is None else self.curves[nearest].shape
+            self.curves[factor] = maximise_likelihood(self._exposure_at(factor), self._name, guess)
+        return self.curves[factor]
+
+    def peak(self, grid: Sequence[float]) -> float:
+        """The most likely factor. There may be several peaks, so `grid` is searched first."""
+        best = int(np.argmax([self(factor).log_likelihood for factor in grid]))
+        around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        minimize_scalar(
+            lambda factor: -self(float(factor)).log_likelihood,
+            bounds=around,
+            method="bounded",
+            options={"xatol": 1e-4 * (around[1] - around[0])},
+        )
+        return max(self.curves, key=lambda factor: self.curves[factor].log_likelihood)
