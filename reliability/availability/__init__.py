@@ -1,0 +1,1 @@
+"""Availability of rolling stock: spare vehicles, repair crews, time windows and standby units."""
