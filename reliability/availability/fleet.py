@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maintplan.reliability.availability.result import Result, figure
+from maintplan.reliability.availability.result import Result, figure, sweep_table
 from maintplan.reliability.errors import InputError, require_count, require_number
 from maintplan.reliability.models import Floats
 
@@ -166,13 +166,12 @@ def fleet_sweep(
     repair_rate: float,
 ) -> pd.DataFrame:
     """`fleet_availability` for every pair of these `spares` and `crews`, one row each."""
-    import pandas as pd
-
     fleet = Fleet(operating, failure_rate, repair_rate)
-    return pd.DataFrame(
+    rows = (
         fleet.solve(require_spares(spare_count), require_crews(crew_count)).values()
         for crew_count, spare_count in sweep_pairs(crews, spares)
     )
+    return sweep_table(rows, vars(fleet))
 
 
 def sweep_pairs(first: Any, second: Any) -> list[tuple[Any, Any]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -75,6 +75,15 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def sweep_table(rows: Iterable[Mapping[str, Any]], inputs: Mapping[str, Any]) -> pd.DataFrame:
+    """A sweep, which remembers in `attrs` the inputs that its rows share."""
+    import pandas as pd
+
+    table = pd.DataFrame(list(rows))
+    table.attrs["inputs"] = plain(inputs)
+    return table
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

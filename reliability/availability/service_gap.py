@@ -131,7 +131,9 @@ def gap_with_finite_crews(
     slowest = 1 / min(leaving[-1], 1 / repair_mean)
     times, occupied, unfinished = _propagate(generator, start, 700 * slowest + 2 * last * repair_mean)
     waiting = _through(times, occupied[:, spares:].sum(axis=1))
-    knots = np.concatenate([slowest * np.array([1, 4, 16, 64]), times[_STEPS_A_DOUBLING :: 32][2:14:2]])
+    # The wait ends on a time scale between that of all crews together and that of the slowest rate.
+    fastest = repair_mean / crews
+    knots = np.geomspace(2 * fastest, 64 * slowest, math.ceil(math.log(32 * slowest / fastest, 4)) + 1)
     if spares == 0:
         return Survival(waiting, knots)
     served_at_once = _through(times, unfinished[:, :spares] @ start[:spares])
@@ -139,7 +141,7 @@ def gap_with_finite_crews(
     still_away = _through(times, unfinished[:, spares - 1])
 
     def survival(time: Floats) -> Floats:
-        spent, weights = tanh_sinh(_inner_edges(time, exchange, knots[4::2]))
+        spent, weights = tanh_sinh(_inner_edges(time, exchange, knots[::2]))
         claimed = leaving[spares] * next_in_line(np.maximum(time[:, None, None] - spent, 0))
         exchanging = (weights * claimed * exchange.survival(spent) * still_away(spent)).sum(axis=(1, 2))
         return np.asarray(waiting(time) + exchange.survival(time) * served_at_once(time) + exchanging)

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintplan.reliability.availability.durations import Duration, DurationLike, as_duration
 from maintplan.reliability.availability.fleet import sweep_pairs
-from maintplan.reliability.availability.result import Result, figure
+from maintplan.reliability.availability.result import Result, figure, sweep_table
 from maintplan.reliability.availability.standby_horizon import expected_totals
 from maintplan.reliability.errors import InputError, require_number
 
@@ -114,21 +114,14 @@ def standby_sweep(
     horizon: float | None = None,
 ) -> pd.DataFrame:
     """`standby_availability`, one row for every pair of rates: each mode takes one rate or several."""
-    import pandas as pd
-
-    durations = _repair_durations(repairs)
-    return pd.DataFrame(
+    shared: dict[str, Any] = {"repairs": _repair_durations(repairs), "horizon": horizon}
+    shared |= {"revenue": revenue, "busy_cost": busy_cost, "visit_cost": visit_cost}
+    rows = (
         {"failure_rate1": pair[0], "failure_rate2": pair[1]}
-        | standby_availability(
-            failure_rates=pair,
-            repairs=durations,
-            revenue=revenue,
-            busy_cost=busy_cost,
-            visit_cost=visit_cost,
-            horizon=horizon,
-        ).values()
+        | standby_availability(failure_rates=pair, **shared).values()
         for pair in sweep_pairs(*_two("failure_rates", failure_rates))
     )
+    return sweep_table(rows, shared)
 
 
 def _two(name: str, given: Any) -> list[Any]:

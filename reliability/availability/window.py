@@ -12,7 +12,7 @@ import numpy as np
 from maintplan.reliability.availability import service_gap
 from maintplan.reliability.availability.durations import Duration, DurationLike, as_duration, exponential
 from maintplan.reliability.availability.fleet import require_crews, require_spares, sweep_pairs
-from maintplan.reliability.availability.result import Result, figure
+from maintplan.reliability.availability.result import Result, figure, sweep_table
 from maintplan.reliability.availability.service_gap import Survival
 from maintplan.reliability.availability.window_simulation import simulate
 from maintplan.reliability.errors import InputError, require_count
@@ -234,8 +234,6 @@ def window_sweep(
 
     Simulated rows give the ends of their intervals in columns that end in `_low` and `_high`.
     """
-    import pandas as pd
-
     depot = Depot.checked((interfailure, exchange, delivery, window), method, failures, seed)
     rows = []
     for crew_count, spare_count in sweep_pairs(crews, spares):
@@ -247,4 +245,4 @@ def window_sweep(
             else:
                 row[name] = np.nan if value is None else value
         rows.append(row)
-    return pd.DataFrame(rows).astype({"crews": "Int64"})
+    return sweep_table(rows, vars(depot)).astype({"crews": "Int64"})

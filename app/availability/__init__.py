@@ -1,0 +1,60 @@
+"""Availability: how many spare vehicles and repair crews a fleet needs.
+
+Each name is imported on first use, so that the fleet model does not wait for scipy or Altair.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from maintplan.availability.charts import availability_chart as availability_chart
+    from maintplan.availability.workbook import write_availability as write_availability
+    from maintplan.optimizer.spares import failure_rate as failure_rate
+    from maintplan.optimizer.spares import spares_for_front as spares_for_front
+    from maintplan.optimizer.spares import spares_for_plan as spares_for_plan
+    from maintplan.reliability.availability.downtime_log import log_availability as log_availability
+    from maintplan.reliability.availability.en50126 import availability_types as availability_types
+    from maintplan.reliability.availability.en50126 import distance_availability as distance_availability
+    from maintplan.reliability.availability.en50126 import distance_limits as distance_limits
+    from maintplan.reliability.availability.en50126 import fleet_ratio as fleet_ratio
+    from maintplan.reliability.availability.en50126 import series_availability as series_availability
+    from maintplan.reliability.availability.fleet import fleet_availability as fleet_availability
+    from maintplan.reliability.availability.fleet import fleet_sweep as fleet_sweep
+    from maintplan.reliability.availability.fleet_sizing import cheapest_fleet as cheapest_fleet
+    from maintplan.reliability.availability.fleet_sizing import fewest_spares as fewest_spares
+    from maintplan.reliability.availability.standby import standby_availability as standby_availability
+    from maintplan.reliability.availability.standby import standby_sweep as standby_sweep
+    from maintplan.reliability.availability.window import window_hazard as window_hazard
+    from maintplan.reliability.availability.window import window_sweep as window_sweep
+    from maintplan.reliability.availability.window_sizing import cheapest_window as cheapest_window
+
+_HOMES = {
+    "availability.charts": ("availability_chart",),
+    "availability.workbook": ("write_availability",),
+    "optimizer.spares": ("failure_rate", "spares_for_front", "spares_for_plan"),
+    "reliability.availability.downtime_log": ("log_availability",),
+    "reliability.availability.en50126": (
+        "availability_types",
+        "distance_availability",
+        "distance_limits",
+        "fleet_ratio",
+        "series_availability",
+    ),
+    "reliability.availability.fleet": ("fleet_availability", "fleet_sweep"),
+    "reliability.availability.fleet_sizing": ("cheapest_fleet", "fewest_spares"),
+    "reliability.availability.standby": ("standby_availability", "standby_sweep"),
+    "reliability.availability.window": ("window_hazard", "window_sweep"),
+    "reliability.availability.window_sizing": ("cheapest_window",),
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"maintplan.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
