@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias, get_args
 
 from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
 from openpyxl.chart.data_source import AxDataSource, NumDataSource, NumFmt, NumRef, StrRef
@@ -20,8 +20,12 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 from openpyxl.worksheet.worksheet import Worksheet
 
 from maintplan.palette import INK, PALETTE
+from maintplan.scales import round_step
 from maintplan.workbook.cells import Value, storable
 from maintplan.workbook.columns import number_format
+
+Shape: TypeAlias = Literal["circle", "square", "triangle", "diamond"]
+MARKERS: tuple[Shape, ...] = get_args(Shape)
 
 _POINT = 12_700  # drawing units
 
@@ -35,7 +39,7 @@ class Series:
     style: Literal["line", "dashed", "points", "bars"] = "line"
     rows: range | None = None
     colour: str | None = None
-    marker: Literal["circle", "diamond", "square", "triangle"] = "circle"
+    marker: Shape = "circle"
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ def draw(chart: Chart, table: PlacedTable, currency: str) -> Any:
     """The openpyxl chart for `chart`."""
     bars = any(series.style == "bars" for series in chart.series)
     named = any(isinstance(value, str) for value in table.values[chart.x])
-    drawn = _by_category(chart, table, bars, named) if bars or named else _scatter(chart, table)
+    drawn = _by_category(chart, table, bars, named) if bars or named else _scatter(chart, table, currency)
     heights = [value for series in chart.series for value in table.numbers(series.column, series.rows)]
     wanted = chart.y_format or table.formats[chart.series[0].column]
     _scale(drawn.y_axis, heights, wanted, currency, log=chart.log_y, fitted=not bars)
@@ -105,7 +109,7 @@ def draw(chart: Chart, table: PlacedTable, currency: str) -> Any:
     return drawn
 
 
-def _scatter(chart: Chart, table: PlacedTable) -> Any:
+def _scatter(chart: Chart, table: PlacedTable, currency: str) -> Any:
     drawn = ScatterChart(scatterStyle="lineMarker", varyColors=False)
     for index, series in enumerate(chart.series):
         added = _series(series, index, table)
@@ -113,7 +117,9 @@ def _scatter(chart: Chart, table: PlacedTable) -> Any:
         added.yVal = NumDataSource(numRef=NumRef(f=table.cells(series.column, series.rows)))
         drawn.series.append(added)
     places = [value for series in chart.series for value in table.numbers(chart.x, series.rows)]
-    _scale(drawn.x_axis, places, chart.x_format or table.formats[chart.x], "", log=chart.log_x, fitted=True)
+    _scale(
+        drawn.x_axis, places, chart.x_format or table.formats[chart.x], currency, log=chart.log_x, fitted=True
+    )
     drawn.x_axis.axPos = "b"
     drawn.x_axis.crosses = drawn.y_axis.crosses = "min"
     return drawn
@@ -178,8 +184,7 @@ def _scale(
         axis.scaling.max = 10.0 ** (math.floor(math.log10(high)) + 1)
         shown = "General" if low < 1 else number_format(wanted, [1], currency)
     elif fitted and 1e-9 * max(abs(low), abs(high), 1e-290) < high - low < 1e290:
-        size = 10.0 ** math.floor(math.log10((high - low) / 7))
-        step = next(size * factor for factor in (1, 2, 5, 10) if size * factor >= (high - low) / 7)
+        step = round_step(high - low, 7)
         if all(value == round(value) for value in values):
             step = max(step, 1)
         axis.scaling.min = float(f"{math.floor(low / step) * step:.14g}")

@@ -6,6 +6,7 @@ import datetime as dt
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any, cast
 
 import pandas as pd
@@ -34,9 +35,10 @@ from maintplan.workbook.native_charts import Chart, PlacedTable, draw
 from maintplan.workbook.styles import Style, Styler
 
 # Widths are in digits, as Excel counts them.
-_PAGE_WIDTH = {False: 96.0, True: 140.0}  # portrait, landscape
+_PAGE_WIDTH = {False: 98.0, True: 147.0}  # portrait, landscape
 _SMALLEST_PRINT = 0.62
 _WIDEST_COLUMN = 60.0
+_REMARK_WIDTH = 38.0
 _PADDING = 3.0
 _DIGIT = 7 * 9525  # drawing units
 _ROW_HEIGHT = 17.0
@@ -63,8 +65,8 @@ class Sheet:
         cell = cast(Cell, self.worksheet.cell(row, column))
         self._styler.apply(cell, style)
         put(cell, value)
-        if style.wrap and isinstance(value, str):
-            self._wrapped.append((row, column, value, style, spread))
+        if spread or (style.wrap and isinstance(value, str)):
+            self._wrapped.append((row, column, str(value or ""), style, spread))
         return cell
 
     def widen(self, column: int, content_width: float) -> None:
@@ -96,20 +98,34 @@ class Sheet:
     def note(self, words: str) -> None:
         self.paragraph(words, styles.NOTE)
 
-    def facts(self, facts: Iterable[Fact]) -> None:
-        """One figure a row: label, value, remark."""
+    def facts(self, facts: Iterable[Fact], headings: Sequence[str] = ()) -> None:
+        """One figure a row: label, value, remark. A tuple of values fills a column for each of `headings`."""
+        remark_column = max(2, len(headings)) + 1
+        if headings:
+            for place, heading in enumerate(headings, 1):
+                self.write(self.row, place, heading or None, replace(styles.TABLE_HEAD, align="right"))
+                self.widen(place, shown_width(heading) * 1.1)
+            self.write(self.row, remark_column, None, styles.TABLE_HEAD, spread=True)
+            self.row += 1
+        wrapped = replace(styles.TABLE_CELL, wrap=True)
         for fact in facts:
-            value = plain(fact.value)
-            shown = cell_format(number_format(fact.format, [value], self._currency), fact.format, value)
-            self.write(self.row, 1, fact.label, replace(styles.TABLE_CELL, wrap=True))
+            values = [
+                plain(value) for value in (fact.value if isinstance(fact.value, tuple) else [fact.value])
+            ]
+            self.write(self.row, 1, fact.label, wrapped)
             self.widen(1, shown_width(fact.label))
-            if isinstance(value, str) and not fact.remark and shown_width(value) > 16:
-                self.write(self.row, 2, value, replace(styles.TABLE_CELL, wrap=True), spread=True)
+            if isinstance(values[0], str) and not fact.remark and shown_width(values[0]) > 16:
+                self.write(self.row, 2, values[0], wrapped, spread=True)
             else:
-                style = replace(styles.TABLE_CELL, bold=True, align="right", format=shown, wrap=True)
-                self.write(self.row, 2, value, style)
-                self.widen(2, shown_width(value, shown) * 1.08)
-                self.write(self.row, 3, fact.remark or " ", replace(styles.NOTE, border="under"), spread=True)
+                shown = number_format(fact.format, values, self._currency)
+                for place, value in zip_longest(range(2, remark_column), values):
+                    own = cell_format(shown, fact.format, value)
+                    self.write(
+                        self.row, place, value, replace(wrapped, bold=place == 2, align="right", format=own)
+                    )
+                    self.widen(place, shown_width(value, own) * 1.08)
+                remark = replace(styles.NOTE, border="under")
+                self.write(self.row, remark_column, fact.remark or None, remark, spread=True)
             self.row += 1
         self._spaced = False
 
@@ -214,7 +230,10 @@ class Sheet:
         spread = [column for _, column, _, _, spreads in self._wrapped if spreads]
         last = max(self.widths, default=0)
         if (spread or self._charts) and (used < page - 8 or max(spread, default=0) > last):
-            self.widths[last + 1] = max(page - used, 36 if max(spread, default=0) > last else 0)
+            self.widths[last + 1] = page - used
+        if remarks := [column for column in spread if column > 1]:
+            room = sum(width for column, width in self.widths.items() if column >= max(remarks))
+            self.widths[max(self.widths)] += max(0, _REMARK_WIDTH - room)
         widths = [self.widths.get(column, 9.0) for column in range(1, max(self.widths, default=0) + 1)]
         for column, width in enumerate(widths, 1):
             self.worksheet.column_dimensions[get_column_letter(column)].width = round(width, 1)

@@ -69,7 +69,7 @@ class Styler:
             vertical="center",
             wrap_text=style.wrap,
             text_rotation=style.rotation,
-            indent=int(style.align == "left" and (style.border is not None or style.fill is not None)),
+            indent=int(style.align != "center" and (style.border is not None or style.fill is not None)),
         )
         cell.number_format = style.format
         if style.fill:

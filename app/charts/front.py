@@ -1,0 +1,156 @@
+"""Cost against reliability: one front, or those of several solvers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from maintplan.charts.axes import (
+    MONEY_FORMAT,
+    cost_title,
+    drawn_from,
+    fitted_scale,
+    number_axis,
+    percent_axis,
+)
+from maintplan.charts.style import HEIGHT, WIDTH, AnyChart, styled
+from maintplan.optimizer.evaluation import Evaluation
+from maintplan.optimizer.front import Front
+from maintplan.optimizer.plan import Plan
+from maintplan.palette import BLUE, GREY, INK, PALETTE, RED
+from maintplan.reliability.errors import NoPlanFoundError
+from maintplan.scales import fronts_show_reliability
+
+if TYPE_CHECKING:
+    from maintplan.optimizer.comparison import Comparison
+
+_POINTS = 80
+_SHAPES = ("circle", "square", "triangle-up", "diamond", "cross", "triangle-down")
+_FOUND, _BOUND, _CURRENT = "Best schedules found", "Lower bound", "Current practice"
+
+
+def front_chart(
+    front: Front,
+    plan: Evaluation | None = None,
+    current: Evaluation | None = None,
+    *,
+    currency: str = "",
+    selectable: bool = False,
+) -> AnyChart:
+    """The front with its lower bound, the chosen `plan` and `current` practice.
+
+    A large front is thinned; each point's field `index` is its position in `front`. `selectable` adds
+    a click selection on that field, named "point". Where reliability is too small to read, the axis
+    shows expected failures.
+    """
+    points = _points(front, plan).assign(series=_FOUND)
+    chosen = "Chosen plan" if isinstance(plan, Plan) else "This schedule"
+    marked = pd.DataFrame(
+        {"series": name}
+        | {key: getattr(each, key) for key in ("cost", "reliability", "expected_failures", "stops")}
+        for name, each in ((_CURRENT, current), (chosen, plan))
+        if each is not None
+    )
+    by_reliability = fronts_show_reliability([front])
+    x, y = _axes(pd.concat([points, marked]), by_reliability, currency)
+
+    looks = {
+        _FOUND: (BLUE, "circle"),
+        _BOUND: (GREY, "stroke"),
+        chosen: (RED, "diamond"),
+        _CURRENT: (INK, "square"),
+    }
+    present = {_FOUND, *marked.get("series", ()), *[_BOUND] * (front.lower_bounds is not None)}
+    colour, shape = _key({name: look for name, look in looks.items() if name in present})
+    curve = drawn_from(points).encode(x, y)
+    dots = curve.mark_point(filled=True, opacity=1, size=60 if selectable else 26, cursor="pointer")
+    dots = dots.encode(colour, shape, tooltip=_tooltip(bounded=_BOUND in present))
+    if selectable:
+        dots = dots.add_params(alt.selection_point("point", fields=["index"], on="click", toggle=False))
+    layers = [curve.mark_line(color=BLUE, strokeWidth=1.5), dots]
+    if _BOUND in present:
+        bound = drawn_from(points[["reliability", "expected_failures"]].assign(cost=points["lower_bound"]))
+        if y["scale"]["type"] == "log":
+            bound = bound.transform_filter("datum.cost > 0")
+        layers.insert(0, bound.mark_line(color=GREY, strokeDash=[5, 3], strokeWidth=1.5).encode(x, y))
+    if len(marked):
+        marks = drawn_from(marked).mark_point(filled=True, opacity=1, size=190)
+        layers.append(marks.encode(x, y, colour, shape, tooltip=_tooltip(bounded=False)))
+    subtitle = "No schedule as reliable can cost less than the dashed line." if _BOUND in present else None
+    chart = alt.layer(*layers).properties(width=WIDTH, height=HEIGHT)
+    return styled(chart, "What more reliability costs", subtitle)
+
+
+def comparison_chart(comparison: Comparison, *, currency: str = "") -> AnyChart:
+    """The fronts of all compared solvers. Lower is better."""
+    fronts = comparison.fronts
+    if not fronts:
+        raise NoPlanFoundError("No solver found a schedule, so there are no fronts to draw.")
+    points = pd.concat(_points(front, None, 30).assign(series=solver) for solver, front in fronts.items())
+    x, y = _axes(points, fronts_show_reliability(fronts.values()), currency)
+    colour, shape = _key(
+        {
+            name: (PALETTE[place % len(PALETTE)], _SHAPES[place % len(_SHAPES)])
+            for place, name in enumerate(fronts)
+        }
+    )
+    base = drawn_from(points).encode(x, y)
+    lines = base.mark_line(strokeWidth=1.2, opacity=0.7).encode(
+        stroke=alt.Stroke("series:N", scale=colour["scale"], legend=None)
+    )
+    dots = base.mark_point(filled=True, size=42, opacity=0.85).encode(
+        colour, shape, tooltip=_tooltip(bounded=False)
+    )
+    subtitle = f"Each had {comparison.time_limit:g} s. Lower is better."
+    if absent := [result.solver for result in comparison.results if result.solver not in fronts]:
+        subtitle += f" No front from {', '.join(absent)}."
+    return styled((lines + dots).properties(width=WIDTH, height=HEIGHT), "The solvers' fronts", subtitle)
+
+
+def _points(front: Front, keep: Evaluation | None, count: int = _POINTS) -> pd.DataFrame:
+    shown = front.thinned(count, keep=keep)
+    return shown.to_frame().assign(index=np.searchsorted(front.costs, shown.costs))
+
+
+def _axes(points: pd.DataFrame, by_reliability: bool, currency: str) -> tuple[alt.X, alt.Y]:
+    if by_reliability:
+        scale = alt.Scale(zero=False, nice=False, padding=14)
+        x = alt.X(
+            "reliability:Q",
+            title="Reliability: chance of no failure over the horizon",
+            scale=scale,
+            axis=percent_axis(),
+        )
+    else:
+        scale = fitted_scale(points["expected_failures"])
+        x = alt.X(
+            "expected_failures:Q", title="Expected failures over the horizon", scale=scale, axis=number_axis()
+        )
+    return x, alt.Y(
+        "cost:Q", title=cost_title("Cost", currency), scale=fitted_scale(points["cost"]), axis=number_axis()
+    )
+
+
+def _key(looks: dict[str, tuple[str, str]]) -> tuple[alt.Color, alt.Shape]:
+    """One legend for colour and shape, so that nothing rests on colour alone."""
+    colours, shapes = zip(*looks.values(), strict=True)
+    dashes = "M-1.3,-.15h1v.3h-1zM.3,-.15h1v.3h-1z"
+    outlines = [dashes if shape == "stroke" else shape for shape in shapes]
+    return (
+        alt.Color("series:N", title=None, scale=alt.Scale(domain=list(looks), range=list(colours))),
+        alt.Shape("series:N", title=None, scale=alt.Scale(domain=list(looks), range=outlines)),
+    )
+
+
+def _tooltip(*, bounded: bool) -> list[Any]:
+    return [
+        alt.Tooltip("series:N", title="Schedule"),
+        alt.Tooltip("cost:Q", title="Cost", format=MONEY_FORMAT),
+        alt.Tooltip("reliability:Q", title="Reliability", format=".2%"),
+        alt.Tooltip("expected_failures:Q", title="Expected failures", format=",.4~r"),
+        alt.Tooltip("stops:Q", title="Stops"),
+        *[alt.Tooltip("gap:Q", title="Gap", format=".2%")] * bounded,
+    ]

@@ -1,0 +1,177 @@
+"""Sheets for risk, spare parts, sensitivity, downtime and redundancy, and their lines on the Summary."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from maintplan.palette import BLUE, GREY, ORANGE, RED
+from maintplan.reliability.errors import InputError
+from maintplan.scales import cost_bands
+from maintplan.workbook.book import Book
+from maintplan.workbook.columns import COUNT, MONEY, NUMBER, PROBABILITY, Column, Fact
+from maintplan.workbook.native_charts import Chart, Series
+from maintplan.workbook.report import Report
+from maintplan.workbook.sheet import Sheet
+
+if TYPE_CHECKING:
+    from maintplan.optimizer.analysis.downtime import Downtime
+    from maintplan.optimizer.analysis.redundancy import Redundancy
+    from maintplan.optimizer.analysis.risk import Risk
+    from maintplan.optimizer.analysis.sensitivity import Sensitivity
+
+_CHARTED_INPUTS = 10
+_HOURS = "#,##0.0"
+
+
+@dataclass(frozen=True)
+class Analyses:
+    risk: Risk | None = None
+    sensitivity: Sensitivity | None = None
+    downtime: Downtime | None = None
+    redundancy: Redundancy | None = None
+
+    def check(self, report: Report) -> None:
+        """Refuse figures that belong to another schedule, which a reader could not notice."""
+        for name, result in vars(self).items():
+            theirs = getattr(result, "plan", report.plan)
+            if not np.array_equal(theirs.actions, report.plan.actions) or theirs.cost != report.plan.cost:
+                raise InputError(f"The {name} result is for another schedule. Compute it for this one.")
+
+    def headlines(self) -> list[Fact]:
+        facts = []
+        if self.risk is not None:
+            remark = "One simulated run in ten cost more. See Risk."
+            facts.append(Fact("Cost, 90th percentile", self.risk.cost.p90, MONEY, remark))
+        if self.downtime is not None:
+            remark = f"{self.downtime.hours:,.1f} hours out of service. See Downtime."
+            facts.append(Fact("Technical availability", self.downtime.availability, PROBABILITY, remark))
+        if self.redundancy is not None:
+            remark = "Where components back each other up. See Redundancy."
+            facts.append(
+                Fact("Reliability with redundancy", self.redundancy.reliability, PROBABILITY, remark)
+            )
+        return facts
+
+    def add_sheets(self, book: Book, report: Report) -> None:
+        if self.risk is not None:
+            _add_risk(book, self.risk)
+            _add_spare_parts(book, report, self.risk)
+        if self.sensitivity is not None:
+            _add_sensitivity(book, self.sensitivity)
+        if self.downtime is not None:
+            _add_downtime(book, report, self.downtime)
+        if self.redundancy is not None:
+            _add_redundancy(book, report, self.redundancy)
+
+
+def _sheet(book: Book, name: str, title: str, lines: list[str], *, landscape: bool = False) -> Sheet:
+    sheet = book.sheet(name, title, landscape=landscape)
+    for line in lines:
+        sheet.text(line)
+    return sheet
+
+
+def _add_risk(book: Book, risk: Risk) -> None:
+    sheet = _sheet(book, "Risk", "What the plan may really cost", risk.summary())
+    sheet.gap()
+    spreads = (
+        ("Cost", risk.plan.cost, risk.cost, MONEY),
+        ("Failures", risk.plan.expected_failures, risk.failures, NUMBER),
+    )
+    sheet.facts(
+        (
+            Fact(label, (expected, each.mean, each.p10, each.p50, each.p90), shown)
+            for label, expected, each, shown in spreads
+        ),
+        ["", "Expected", "Simulated mean", "10th percentile", "Median", "90th percentile"],
+    )
+    bands = pd.DataFrame(cost_bands(risk.costs))
+    columns = [
+        Column("low", "Cost from", MONEY),
+        Column("high", "Cost to", MONEY),
+        Column("share", "Share of runs", "0.0%"),
+        Column("within", "Runs within this cost", "0.0%"),
+    ]
+    chart = Chart("Chance of staying within a cost", "high", [Series("within")], "Cost")
+    sheet.table(bands, columns, charts=[chart])
+
+
+def _add_spare_parts(book: Book, report: Report, risk: Risk) -> None:
+    table, when = report.with_periods(risk.spares_frame())
+    note = (
+        f"Enough parts for the planned replacements and, with a chance of {100 * risk.service_level:.6g} %, for "
+        "the failures, if each takes one part. Stock for the total to date if unused parts carry over."
+    )
+    columns = [
+        Column("component"),
+        *when,
+        Column("planned", "Planned replacements", COUNT),
+        Column("expected_failures", format=NUMBER),
+        Column("for_failures", "Parts for failures", COUNT),
+        Column("needed", "Parts for the period", COUNT),
+        Column("needed_to_date", "Parts to date", COUNT),
+    ]
+    book.sheet("Spare parts", "Spare parts", note).table(table, columns, main=True)
+
+
+def _add_sensitivity(book: Book, result: Sensitivity) -> None:
+    sheet = _sheet(book, "Sensitivity", "If the inputs are wrong", result.summary(), landscape=True)
+    if not result.cases:
+        return
+    share = f"{100 * result.change:g} %"
+    columns = [
+        Column("label", "Inputs that move the cost most"),
+        Column("lower", f"{share} lower", MONEY),
+        Column("higher", f"{share} higher", MONEY),
+    ]
+    bars = [Series("lower", style="bars", colour=BLUE), Series("higher", style="bars", colour=ORANGE)]
+    chart = Chart("Change in cost, keeping the schedule", "label", bars, horizontal=True)
+    sheet.table(result.swings_frame().head(_CHARTED_INPUTS), columns, charts=[chart])
+    sheet.new_page()
+    sheet.heading("Every case")
+    cases = result.to_frame().assign(label=[case.label for case in result.cases])
+    columns = [
+        Column("label", "Input"),
+        Column("direction", "Made"),
+        Column("value", "New value", NUMBER),
+        Column("cost", format=MONEY),
+        Column("cost_change", "Change in cost", MONEY),
+        Column("expected_failures", format=NUMBER),
+        Column("finding", "Keeping the schedule"),
+    ]
+    sheet.table(cases, columns, main=True)
+
+
+def _add_downtime(book: Book, report: Report, result: Downtime) -> None:
+    table, when = report.with_periods(result.to_frame().reset_index())
+    columns = [
+        *when,
+        Column("planned_hours", "Planned work (hours)", _HOURS),
+        Column("repair_hours", "Expected repairs (hours)", _HOURS),
+        Column("hours", "Out of service (hours)", _HOURS),
+        Column("availability", "Technical availability", PROBABILITY),
+    ]
+    bars = [
+        Series("planned_hours", "Planned work", "bars", colour=BLUE),
+        Series("repair_hours", "Expected repairs", "bars", colour=RED),
+    ]
+    chart = Chart("Hours out of service", "period", bars, "Period", y_format=NUMBER, stacked=True)
+    sheet = _sheet(book, "Downtime", "Downtime and availability", result.summary())
+    sheet.table(table, columns, charts=[chart], main=True)
+
+
+def _add_redundancy(book: Book, report: Report, result: Redundancy) -> None:
+    table, when = report.with_periods(result.to_frame().reset_index())
+    columns = [
+        *when,
+        Column("reliability", "With redundancy", PROBABILITY),
+        Column("series_reliability", "In series", PROBABILITY),
+        *(Column(f"group {name}", f"Group {name}", PROBABILITY) for name in result.group_reliability),
+    ]
+    lines = [Series("reliability", colour=BLUE), Series("series_reliability", style="dashed", colour=GREY)]
+    sheet = _sheet(book, "Redundancy", "Reliability with redundancy", result.summary())
+    sheet.table(table, columns, charts=[Chart("Reliability by period", "period", lines, "Period")], main=True)

@@ -1,0 +1,125 @@
+"""The sheets Fits and Import report: what the failure log says, and how it was read."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from maintplan.workbook.book import Book
+from maintplan.workbook.columns import COUNT, MONEY, NUMBER, Column, Fact
+from maintplan.workbook.sheet import Sheet
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from maintplan.optimizer.component import Component
+    from maintplan.reliability.component_fit import ComponentFit
+    from maintplan.reliability.fits import Fits
+    from maintplan.reliability.import_report import ImportReport
+
+_SHARE, _STATISTIC = "0.0%", "0.00"
+_ESTIMATORS = {"mle": "maximum likelihood", "least-squares": "least squares"}
+
+
+def add_fits(book: Book, fits: Fits | None, components: Sequence[Component] = ()) -> None:
+    """`components` are those planned, whose models may or may not be the fitted ones."""
+    sheet = book.sheet("Fits", "Failure models", landscape=True)
+    if components:
+        _planned_models(sheet, fits, components)
+    if not fits:
+        sheet.gap()
+        sheet.note("No failure log was fitted, so there are no trend tests or intervals.")
+        return
+    _ranking(sheet, fits, components)
+    _trends(sheet, fits)
+    sheet.heading("Findings")
+    sheet.facts(fact for fit in fits.values() for fact in _findings(fit))
+    _parameters(sheet, fits)
+
+
+def _planned_models(sheet: Sheet, fits: Fits | None, components: Sequence[Component]) -> None:
+    def described(component: Component) -> Fact:
+        model = component.model
+        fitted = fits is not None and component.name in fits and fits[component.name].model == model
+        rate = "rises with" if model.wears_out else "falls with" if model.improves else "does not depend on"
+        source = "Fitted to the log" if fitted else "Given"
+        return Fact(component.name, f"{source}: {model}. The failure rate {rate} age.")
+
+    sheet.heading("Models in the plan")
+    sheet.facts(map(described, components))
+
+
+def _ranking(sheet: Sheet, fits: Fits, components: Sequence[Component]) -> None:
+    ranking = fits.ranking({each.name: each.failure_cost for each in components if each.name in fits})
+    per = f"Failure rate (1/{fits.clock})" if fits.clock else "Failure rate"
+    columns = [
+        Column("component"),
+        Column("rank", format=COUNT),
+        Column("failures", format=COUNT),
+        Column("failure_share", "Share of failures", _SHARE),
+        Column("failure_rate", per, NUMBER),
+    ]
+    if ranking["cost"].notna().any():
+        columns += [Column("cost", "Cost of failures", MONEY), Column("cost_share", "Share of cost", _SHARE)]
+    if ranking["downtime"].notna().any():
+        columns.append(Column("downtime", "Downtime (hours)", NUMBER))
+    sheet.heading("Ranking by the log's failures")
+    sheet.table(ranking.reset_index(), columns)
+
+
+def _trends(sheet: Sheet, fits: Fits) -> None:
+    sheet.heading("Trend tests")
+    sheet.note("Laplace and Lewis-Robinson values above 1.96 point to wear, and below −1.96 to improvement.")
+    columns = [
+        Column("component"),
+        Column("verdict"),
+        Column("model", "Model chosen"),
+        Column("units", format=COUNT),
+        Column("laplace", format=_STATISTIC),
+        Column("lewis_robinson", "Lewis-Robinson", _STATISTIC),
+        Column("mil_hdbk", "MIL-HDBK-189", _STATISTIC),
+        Column("goodness_of_fit", "Goodness of fit (p)", "0.000"),
+    ]
+    sheet.table(fits.to_frame().reset_index(), columns)
+
+
+def _findings(fit: ComponentFit) -> list[Fact]:
+    sentences = [fit.trend.explanation, fit.reason]
+    if fit.maintenances:
+        sentences.append(fit.age_factor_note)
+    if fit.goodness_of_fit:
+        sentences.append(fit.goodness_of_fit.verdict)
+    if fit.repair_check:
+        sentences.append(fit.repair_check.verdict)
+    return [Fact(fit.name, " ".join(dict.fromkeys([*sentences, *fit.warnings])))]
+
+
+def _parameters(sheet: Sheet, fits: Fits) -> None:
+    table = fits.parameters()
+    if not len(table):
+        return
+    sheet.heading("Estimates with 95 % intervals")
+    sheet.note(f"The chosen model is marked.{f' Ages are in {fits.clock}.' if fits.clock else ''}")
+    table["estimator"] = table["estimator"].replace(_ESTIMATORS)
+    columns = [
+        *map(Column, ("component", "estimator", "model", "parameter")),
+        *(
+            Column(key, heading, NUMBER)
+            for key, heading in (("value", "Estimate"), ("low", "From"), ("high", "To"))
+        ),
+    ]
+    sheet.table(table, columns, highlight=set(table.index[table["chosen"]]))
+
+
+def add_import_report(book: Book, report: ImportReport) -> None:
+    sheet = book.sheet("Import report", "How the failure log was read", landscape=False)
+    sheet.gap()
+    lines = report.to_frame()
+    sheet.facts(Fact(topic, detail) for topic, detail in zip(lines["topic"], lines["detail"], strict=True))
+    windows: pd.DataFrame | None = report.windows
+    if windows is not None and len(windows):
+        sheet.heading("When each unit was observed")
+        if report.clock:
+            sheet.note(f"Start and end are the unit's age in {report.clock}.")
+        sheet.table(windows.dropna(axis="columns", how="all"), main=True)

@@ -1,0 +1,28 @@
+"""The sheets from which a workbook runs again. Each input is on one of them, once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from maintplan.workbook.book import Book
+
+SETTINGS = "Settings"
+
+
+def add_inputs(book: Book, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Write what `study_tables` gives: the settings on the sheet Inputs, and a sheet for each other table."""
+    add_settings(book, tables)
+    for name, table in tables.items():
+        if name != SETTINGS:
+            book.data_sheet(name, table)
+
+
+def add_settings(book: Book, tables: Mapping[str, pd.DataFrame]) -> None:
+    others = ", ".join(name for name in tables if name != SETTINGS)
+    note = (
+        f"This workbook is also a study. Change these settings or the sheets at the end ({others}), "
+        "save it, and give it to maintplan again."
+    )
+    book.data_sheet("Inputs", tables[SETTINGS], "Inputs", note)

@@ -1,0 +1,84 @@
+"""The sheets Work orders and Periods."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from maintplan.palette import BLUE, GREY, ORANGE, RED
+from maintplan.scales import periods_show_reliability
+from maintplan.workbook.book import Book
+from maintplan.workbook.columns import COUNT, DATE, MONEY, NUMBER, PROBABILITY, Column
+from maintplan.workbook.native_charts import Chart, Series
+from maintplan.workbook.report import CURRENT, Report
+
+COST_PARTS = {
+    "failure": "Failures",
+    "maintenance": "Maintenance",
+    "replacement": "Replacements",
+    "stop": "Stops",
+}
+
+
+def add_work_orders(book: Book, report: Report) -> None:
+    """A bare table with its heading in row 1, as maintenance systems import it."""
+    orders, when = report.with_periods(report.plan.work_orders())
+    orders["order"] = range(1, len(orders) + 1)
+    columns = [Column("order", format="0"), *when]
+    if ends := report.study.period_ends:
+        orders["due"] = [ends[period - 1] for period in orders["period"]]
+        columns.append(Column("due", "Due date", DATE))
+    if report.study.settings.unit:
+        orders["unit"] = report.study.settings.unit
+        columns.append(Column("unit"))
+    columns += [
+        Column("component"),
+        Column("action"),
+        Column("code"),
+        Column("quantity", format=COUNT),
+        Column("cost", format=MONEY),
+        *[Column("labour", "Labour (hours)", NUMBER)] * bool(orders["labour"].any()),
+        Column("age_before", report.in_clock("Age before"), NUMBER),
+        Column("age_after", report.in_clock("Age after"), NUMBER),
+    ]
+    book.sheet("Work orders").table(orders, columns, main=True)
+
+
+def add_periods(book: Book, report: Report) -> None:
+    plan, problem = report.plan, report.plan.problem
+    periods, columns = report.with_periods(plan.periods_frame().reset_index())
+    periods["stop"] = ["yes" if stop else None for stop in periods["stop"]]
+    columns += [
+        Column("stop"),
+        *(Column(f"{part}_cost", heading, MONEY) for part, heading in COST_PARTS.items()),
+        Column("cost", "Total cost", MONEY),
+        *[Column("discounted_cost", format=MONEY)] * bool(problem.discount_rate),
+        *[Column("labour", "Labour (hours)", NUMBER)] * bool(periods["labour"].any()),
+        Column("expected_failures", format=NUMBER),
+        Column("reliability", format=PROBABILITY),
+    ]
+    measure = columns[-1] if periods_show_reliability(plan) else columns[-2]
+    lines = [Series(measure.key, report.name, colour=BLUE)]
+    if report.current is not None:
+        periods["current"] = report.current.periods_frame()[measure.key].to_numpy()
+        columns.append(Column("current", f"{measure.title}, current practice", measure.format))
+        lines.append(Series("current", CURRENT, "dashed", colour=GREY))
+    ages = {f"age {row}": ages[:-1] + problem.age_step for row, ages in enumerate(plan.ages)}
+    columns += [Column(key, f"Age of {name}", NUMBER) for key, name in zip(ages, problem.names, strict=True)]
+
+    bars = [
+        Series(f"{part}_cost", style="bars", colour=colour)
+        for part, colour in zip(COST_PARTS, (RED, ORANGE, BLUE, "#B8BEC4"), strict=True)
+    ]
+    note = (
+        "Reliability is the chance of no failure in the period. "
+        f"{report.in_clock('Ages')} are at the end of the period, before its work."
+    )
+    book.sheet("Periods", "Period by period", note, landscape=True).table(
+        periods.join(pd.DataFrame(ages)),
+        columns,
+        charts=[
+            Chart(f"{measure.title} by period", "period", lines, "Period"),
+            Chart("Cost by period", "period", bars, "Period", stacked=True),
+        ],
+        main=True,
+    )

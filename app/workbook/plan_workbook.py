@@ -1,0 +1,135 @@
+"""The workbook of a plan: what goes to the depot and the manager, and runs again as a study."""
+
+from __future__ import annotations
+
+import datetime as dt
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from maintplan.optimizer.evaluation import Evaluation, evaluate
+from maintplan.optimizer.front import Front
+from maintplan.optimizer.plan import Plan
+from maintplan.output import Written, check_destination
+from maintplan.reliability.errors import InputError
+from maintplan.workbook.analysis_sheets import Analyses
+from maintplan.workbook.book import Book, Destination
+from maintplan.workbook.fit_sheets import add_fits, add_import_report
+from maintplan.workbook.front_sheet import add_front
+from maintplan.workbook.input_sheets import SETTINGS, add_settings
+from maintplan.workbook.plan_sheets import add_periods, add_work_orders
+from maintplan.workbook.report import CURRENT, Report
+from maintplan.workbook.schedule_sheet import add_schedule
+from maintplan.workbook.summary_sheet import add_summary
+
+if TYPE_CHECKING:
+    from maintplan.optimizer.analysis.downtime import Downtime
+    from maintplan.optimizer.analysis.redundancy import Redundancy
+    from maintplan.optimizer.analysis.risk import Risk
+    from maintplan.optimizer.analysis.sensitivity import Sensitivity
+    from maintplan.reliability.fits import Fits
+    from maintplan.reliability.history import History
+    from maintplan.study import Study
+
+_CURRENT_SHEET = "Current schedule"
+_HOW_TO_EDIT = "Change any cell and save; maintplan evaluate on this workbook then scores your schedule."
+
+
+def write_workbook(
+    destination: Destination,
+    plan: Evaluation,
+    *,
+    front: Front | None = None,
+    fits: Fits | None = None,
+    study: Study | None = None,
+    current: Evaluation | Mapping[str, str] | None = None,
+    history: History | None = None,
+    risk: Risk | None = None,
+    sensitivity: Sensitivity | None = None,
+    downtime: Downtime | None = None,
+    redundancy: Redundancy | None = None,
+    warnings: Iterable[str] = (),
+    currency: str | None = None,
+    start_date: dt.date | str | None = None,
+    inputs: Iterable[object] = (),
+) -> Written | None:
+    """Write a `Plan`, or any evaluated schedule, as an Excel workbook that runs again as a study.
+
+    `destination` is a path ending in .xlsx, or a binary file object. A path is written atomically and
+    never over one of `inputs` or a file that `study` read; the result says where the workbook is, which
+    is under another name if the file was open in Excel. `fits`, `history`, `current` (the schedule of
+    current practice), `currency` and `start_date` default to the study's. `risk`, `sensitivity`,
+    `downtime` and `redundancy` each add a sheet, and `warnings` are added to the Summary.
+    """
+    from maintplan.study import age_warnings, study_tables
+
+    if not isinstance(plan, Evaluation):
+        raise InputError(
+            f"write_workbook needs a plan or an evaluated schedule, not a {type(plan).__name__}."
+        )
+    schedule = current.schedule if isinstance(current, Evaluation) else current
+    study = _study_of(plan, study, fits, history, schedule, currency, start_date)
+    protected = [*([inputs] if isinstance(inputs, str | os.PathLike) else inputs), *study.inputs]
+    if isinstance(destination, str | os.PathLike):
+        check_destination(destination, inputs=protected, suffixes=(".xlsx",))
+    practice = study.current_schedule and evaluate(plan.problem, study.current_schedule)
+    report = Report(plan, study, front, practice or None)
+    analyses = Analyses(risk, sensitivity, downtime, redundancy)
+    analyses.check(report)
+    fit_warnings = study.fits.warnings if study.fits else ()
+    all_warnings = [*warnings, *study.warnings, *age_warnings(study, plan), *fit_warnings]
+    tables = study_tables(study)
+
+    book = Book(study.settings.currency)
+    add_summary(book, report, all_warnings, analyses.headlines())
+    add_schedule(book, "Schedule", plan.problem, plan.schedule, report.labels, note=_HOW_TO_EDIT)
+    add_work_orders(book, report)
+    add_periods(book, report)
+    add_front(book, report)
+    add_fits(book, study.fits, plan.problem.components)
+    add_settings(book, tables)
+    if study.history is not None and study.history.report is not None:
+        add_import_report(book, study.history.report)
+    analyses.add_sheets(book, report)
+    for name, table in tables.items():
+        if name == _CURRENT_SHEET and study.current_schedule:
+            add_schedule(book, name, plan.problem, study.current_schedule, report.labels, CURRENT)
+        elif name != SETTINGS:
+            book.data_sheet(name, table)
+    return book.save(destination, inputs=protected)
+
+
+def _study_of(
+    plan: Evaluation,
+    study: Study | None,
+    fits: Fits | None,
+    history: History | None,
+    current: Mapping[str, str] | None,
+    currency: str | None,
+    start_date: dt.date | str | None,
+) -> Study:
+    """The study that `plan` answers. What the plan and the arguments say wins over `study`."""
+    from maintplan.study import Study
+    from maintplan.tables import parse_date
+
+    study = Study(plan.problem) if study is None else study
+    if isinstance(start_date, str):
+        start_date = parse_date(start_date)
+    if isinstance(start_date, dt.datetime):
+        start_date = start_date.date()
+    settings = _given(currency=currency, start_date=start_date, estimator=fits.estimator if fits else None)
+    if isinstance(plan, Plan):
+        study = replace(study, target=plan.target)
+    return replace(
+        study,
+        problem=plan.problem,
+        settings=replace(study.settings, **settings),
+        **_given(
+            fits=fits, history=history, current_schedule=current and evaluate(plan.problem, current).schedule
+        ),
+    )
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

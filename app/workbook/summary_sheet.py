@@ -1,0 +1,161 @@
+"""The sheet Summary: the page for the manager."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from maintplan.optimizer.component import LEAVE, REPLACE
+from maintplan.optimizer.evaluation import Evaluation
+from maintplan.optimizer.plan import Plan
+from maintplan.workbook.book import Book
+from maintplan.workbook.columns import COUNT, MONEY, NUMBER, PERCENT, PROBABILITY, Column, Fact
+from maintplan.workbook.plan_sheets import COST_PARTS
+from maintplan.workbook.report import CURRENT, Report
+from maintplan.workbook.sheet import Sheet
+from maintplan.workbook.wording import compare_with_current, counted, figure, money
+
+_PART_REMARKS = {"failure": "Expected cost of repairs", "stop": "Paid once for each period with a stop"}
+
+
+def add_summary(book: Book, report: Report, warnings: Sequence[str], further: Sequence[Fact]) -> None:
+    """`further` are the headline figures of the analyses, such as risk."""
+    plan = report.plan
+    title = "Maintenance plan" if isinstance(plan, Plan) else "Maintenance schedule"
+    sheet = book.sheet("Summary", report.study.settings.title or title, _scope(report), landscape=False)
+    sheet.gap()
+    sheet.text(
+        f"{report.name} costs {money(plan.cost, book.currency)}, with {counted(plan.stops, 'stop')} and "
+        f"{figure(plan.expected_failures)} expected failures."
+    )
+    if isinstance(plan, Plan):
+        sheet.text(f"It was planned for {plan.target}. {plan.gap_in_words}")
+    else:
+        sheet.text(_standing(report))
+    if report.current is not None:
+        sheet.text(compare_with_current(plan, report.current, report.front, book.currency))
+    _list(sheet, "Rules broken", [str(violation) for violation in plan.violations], warning=True)
+
+    sheet.gap()
+    sheet.facts(_figures(report), ["", report.name, *[CURRENT, "Difference"] * (report.current is not None)])
+    if further:
+        sheet.gap()
+        sheet.facts(further)
+    _list(sheet, "Warnings", warnings, warning=True)
+    _list(sheet, "Notes", _notes(report))
+    sheet.heading("By component")
+    _components(sheet, plan)
+
+
+def _list(sheet: Sheet, heading: str, lines: Sequence[str], *, warning: bool = False) -> None:
+    if lines:
+        sheet.heading(heading)
+    for line in dict.fromkeys(lines):
+        sheet.text(line, warning=warning)
+
+
+def _scope(report: Report) -> str:
+    problem, study = report.plan.problem, report.study
+    words = f"{counted(len(problem.components), 'component')} over {counted(problem.periods, 'period')}"
+    if problem.clock:
+        clock = problem.clock.removesuffix("s") if problem.age_step == 1 else problem.clock
+        words += f" of {problem.age_step:,.6g} {clock}"
+    if study.period_starts and study.period_ends:
+        words += f", from {study.period_starts[0]} to {study.period_ends[-1]}"
+    return f"Unit {study.settings.unit}: {words}." if study.settings.unit else f"{words}."
+
+
+def _standing(report: Report) -> str:
+    plan, target = report.plan, report.study.target
+    words = "It was evaluated as given, not optimised."
+    if plan.problem.rules and not plan.violations:
+        words += " It keeps every rule."
+    if target.failure_limit < np.inf or target.cost_limit < np.inf:
+        met = plan.expected_failures <= target.failure_limit and plan.cost <= target.cost_limit
+        words += f" It {'meets' if met else 'misses'} the target, {target}."
+    return words
+
+
+def _figures(report: Report) -> list[Fact]:
+    plan, current = report.plan, report.current
+
+    def compared(label: str, read: Callable[[Evaluation], float], shown: str, remark: str = "") -> Fact:
+        ours = read(plan)
+        values = ours if current is None else (ours, read(current), ours - read(current))
+        return Fact(label, values, shown, remark)
+
+    def part(name: str) -> Callable[[Evaluation], float]:
+        return lambda each: each.cost_parts[name]
+
+    rate = plan.problem.discount_rate
+    horizon = (
+        "Chance of no failure at all" if plan.reliability >= 1e-4 else "Next to nil: go by expected failures"
+    )
+    worst = int(plan.failures.sum(axis=0).argmax())
+    when = report.labels[worst] if report.labels else f"period {worst + 1}"
+    facts = [
+        compared(
+            "Total cost",
+            lambda each: each.cost,
+            MONEY,
+            f"Discounted at {100 * rate:.6g} % a period" * bool(rate),
+        ),
+        *(
+            compared(f"    {label}", part(name), MONEY, _PART_REMARKS.get(name, ""))
+            for name, label in COST_PARTS.items()
+        ),
+        compared("Expected failures", lambda each: each.expected_failures, NUMBER, "Over the whole horizon"),
+        compared("Reliability", lambda each: each.reliability, PROBABILITY, horizon),
+        compared(
+            "Worst period",
+            lambda each: each.worst_period_reliability,
+            PROBABILITY,
+            f"Chance of no failure in {when}",
+        ),
+        compared("Number of stops", lambda each: each.stops, COUNT),
+        compared("Work orders", lambda each: int((each.actions != LEAVE).sum()), COUNT),
+    ]
+    if isinstance(plan, Plan) and plan.lower_bound is not None:
+        rival = "that meets the target" if plan.target.budget is None else "as reliable"
+        facts.append(Fact("Lower bound", plan.lower_bound, MONEY, f"No schedule {rival} costs less"))
+        facts.append(Fact("Gap", plan.gap, PERCENT, "The most that such a schedule could save"))
+    return facts
+
+
+def _notes(report: Report) -> list[str]:
+    plan = report.plan
+    notes = [*(plan.notes if isinstance(plan, Plan) else ()), *report.study.notes]
+    if plan.problem.rules:
+        notes.append(f"Rules: {'; '.join(map(str, plan.problem.rules))}.")
+    if report.current is not None:
+        notes += [f"{CURRENT}: {violation}" for violation in report.current.violations]
+    return [
+        *notes,
+        "These figures do not follow edits. After changing a sheet, run maintplan on this workbook.",
+    ]
+
+
+def _components(sheet: Sheet, plan: Evaluation) -> None:
+    problem = plan.problem
+    failure_costs = np.array([[component.failure_cost] for component in problem.components])
+    costs = plan.failures * failure_costs + np.take_along_axis(problem.action_costs, plan.actions, axis=1)
+    replaced = (plan.actions == REPLACE).sum(axis=1)
+    table = pd.DataFrame(
+        {
+            "component": problem.names,
+            "cost": costs @ problem.discounts,
+            "failures": plan.failures.sum(axis=1),
+            "maintained": (plan.actions != LEAVE).sum(axis=1) - replaced,
+            "replaced": replaced,
+        }
+    )
+    columns = [
+        Column("component"),
+        Column("cost", "Cost, without stops", MONEY),
+        Column("failures", "Expected failures", NUMBER),
+        Column("maintained", "Times maintained", COUNT),
+        Column("replaced", "Times replaced", COUNT),
+    ]
+    sheet.table(table.sort_values("cost", ascending=False, kind="stable"), columns)
