@@ -1,0 +1,1 @@
+"""Working with a plan: re-planning, risk, sensitivity, downtime and redundancy."""

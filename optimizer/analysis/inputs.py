@@ -1,0 +1,107 @@
+"""The inputs of a problem that may be wrong, and how to scale each one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
+
+from maintplan.optimizer.component import Component
+from maintplan.optimizer.evaluation import Evaluation
+from maintplan.optimizer.problem import Problem
+from maintplan.reliability.models import FailureModel, LogLinear, PowerLaw
+
+_Change: TypeAlias = Callable[[Component, float], Component]
+
+
+@dataclass(frozen=True)
+class Input:
+    """One input. `scaled(factor)` is the problem with it multiplied by `factor`, up to `ceiling`."""
+
+    name: str
+    component: str
+    value: float
+    scaled: Callable[[float], Problem]
+
+    @property
+    def is_price(self) -> bool:
+        return self.name.endswith("_cost")
+
+    @property
+    def ceiling(self) -> float:
+        return 1.0 if self.name.endswith(("age_factor", "discount_rate")) else math.inf
+
+
+def inputs_of(plan: Evaluation) -> list[Input]:
+    """Every input but those that are 0, which no share can change."""
+    problem = plan.problem
+    found = [
+        Input("stop_cost", "", float(problem.stop_costs.mean()), partial(_scale_stops, problem)),
+        Input(
+            "discount_rate",
+            "",
+            problem.discount_rate,
+            lambda factor: replace(problem, discount_rate=min(1.0, problem.discount_rate * factor)),
+        ),
+        Input(
+            "period_length",
+            "",
+            problem.age_step,
+            lambda factor: replace(problem, period_length=problem.age_step * factor),
+        ),
+    ]
+    for row, component in enumerate(problem.components):
+        oldest = float(plan.ages[row, :-1].max()) + problem.age_step
+        for name, value, change in _component_inputs(component, oldest):
+            found.append(Input(name, component.name, value, partial(_change_row, problem, row, change)))
+    return [each for each in found if each.value]
+
+
+def _component_inputs(component: Component, oldest: float) -> Iterator[tuple[str, float, _Change]]:
+    model = component.model
+    if model.cumulative(oldest) > 0:
+        yield "failure_rate", 1.0, lambda each, factor: replace(each, model=_scale_rate(model, factor))
+        shape = model.delta if isinstance(model, PowerLaw) else model.a1
+        yield "wear", shape, lambda each, factor: replace(each, model=_scale_wear(model, factor, oldest))
+    for field in ("failure_cost", "maintenance_cost", "replacement_cost", "age_factor", "initial_age"):
+        yield field, getattr(component, field), partial(_scale_field, field)
+    for index, level in enumerate(component.levels):
+        for field in ("cost", "age_factor"):
+            yield f"level_{level.code}_{field}", getattr(level, field), partial(_scale_level, index, field)
+
+
+def _scale_stops(problem: Problem, factor: float) -> Problem:
+    return replace(problem, stop_cost=(problem.stop_costs * factor).tolist())
+
+
+def _change_row(problem: Problem, row: int, change: _Change, factor: float) -> Problem:
+    components = list(problem.components)
+    components[row] = change(components[row], factor)
+    return replace(problem, components=components)
+
+
+def _scale_field(field: str, record: Any, factor: float) -> Any:
+    value = getattr(record, field) * factor
+    return replace(record, **{field: min(1.0, value) if field == "age_factor" else value})
+
+
+def _scale_level(index: int, field: str, component: Component, factor: float) -> Component:
+    levels = list(component.levels)
+    levels[index] = _scale_field(field, levels[index], factor)
+    return replace(component, levels=levels)
+
+
+def _scale_rate(model: FailureModel, factor: float) -> FailureModel:
+    if isinstance(model, PowerLaw):
+        return PowerLaw(model.gamma * factor, model.delta)
+    return LogLinear(model.a0 + math.log(factor), model.a1)
+
+
+def _scale_wear(model: FailureModel, factor: float, pivot: float) -> FailureModel:
+    """Bend the curve but keep its failures by age `pivot`; else the effect would depend on the unit."""
+    if isinstance(model, PowerLaw):
+        return PowerLaw(model.gamma * pivot ** (model.delta * (1 - factor)), model.delta * factor)
+    bent = LogLinear(model.a0, model.a1 * factor)
+    return _scale_rate(bent, float(model.cumulative(pivot) / bent.cumulative(pivot)))

@@ -1,0 +1,274 @@
+"""Plan the remaining periods, given what was done so far."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from maintplan.optimizer import rules
+from maintplan.optimizer.analysis.display import Analysis
+from maintplan.optimizer.evaluation import Evaluation, Violation, evaluate
+from maintplan.optimizer.plan import Plan, relative_gap
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.schedule import to_schedule
+from maintplan.optimizer.solvers.interface import Progress
+from maintplan.optimizer.solving import DEFAULT_TIME_LIMIT, solve
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# These are checked before a period's action, so no choice in the first remaining period can mend them.
+_SET_BY_AGE = (rules.MaxAge, rules.MaxInterval, rules.MinPeriodReliability)
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """What is left of `original` after the periods of `past`.
+
+    `problem` counts its periods from 1 again, and discounts to its own start. A schedule meets
+    `target` there exactly when, joined to the past, it meets the whole horizon's target.
+    `broken` lists the rules that the past has already broken.
+    """
+
+    original: Problem
+    past: Evaluation
+    problem: Problem
+    target: Target
+    broken: tuple[Violation, ...]
+
+    def join(self, schedule: Mapping[str, str]) -> Evaluation:
+        """The whole horizon: the past, then `schedule` for the remaining periods."""
+        rest = evaluate(self.problem, schedule).schedule
+        return evaluate(self.original, {name: done + rest[name] for name, done in self.past.schedule.items()})
+
+    def whole_cost(self, remaining_cost: float) -> float:
+        """A cost of the remaining problem, discounted to the original start and added to the past's."""
+        return self.past.cost + remaining_cost * float(self.past.problem.discounts[-1])
+
+
+@dataclass(frozen=True, repr=False)
+class Replan(Analysis):
+    """`plan` covers the remaining periods, and `whole` the full horizon with the past in front."""
+
+    remainder: Remainder
+    plan: Plan
+    whole: Evaluation
+
+    @property
+    def periods_done(self) -> int:
+        return self.remainder.past.problem.periods
+
+    @property
+    def lower_bound(self) -> float | None:
+        """A cost for the whole horizon that no schedule with this past and target can beat."""
+        bound = self.plan.lower_bound
+        return None if bound is None else min(self.remainder.whole_cost(bound), self.whole.cost)
+
+    def summary(self) -> list[str]:
+        past, whole = self.remainder.past, self.whole
+        return [
+            f"Done so far, {rules.name_periods(range(1, self.periods_done + 1))}: expected cost "
+            f"{past.cost:,.0f} and {past.expected_failures:.4g} expected failures.",
+            f"Still to come, {_name_remaining(self.remainder)}: cost {whole.cost - past.cost:,.0f} and "
+            f"{self.plan.expected_failures:.4g} expected failures.",
+            f"For the remaining periods: {self.plan.gap_in_words}",
+            *["The search was interrupted; this is the best plan it had found."] * self.plan.interrupted,
+        ]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The joined schedule."""
+        return self.whole.schedule.to_frame()
+
+    def to_dict(self) -> dict[str, Any]:
+        bound = self.lower_bound
+        proof = {
+            "lower_bound": bound,
+            "status": self.plan.status,
+            "gap": None if bound is None else relative_gap(self.whole.cost, bound),
+            "solver": self.plan.solver,
+        }
+        return {
+            "plan": self.whole.to_dict() | proof,
+            "periods_done": self.periods_done,
+            "remaining": self.plan.to_dict(),
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.summary(), repr(self.whole)])
+
+
+def replan(
+    problem: Problem,
+    done: Mapping[str, str],
+    *,
+    min_reliability: float | None = None,
+    max_failures: float | None = None,
+    budget: float | None = None,
+    fresh_target: bool = False,
+    solver: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Replan:
+    """Keep `done`, the first periods' actions such as `{"Pump": "--R-"}`, and plan the rest.
+
+    The target is for the whole horizon, and the past uses up its expected share of it. With
+    `fresh_target` it is for the remaining periods alone. The other arguments are those of `solve`.
+    """
+    target = Target(min_reliability, max_failures, budget)
+    remainder = remaining_problem(problem, done, target=None if fresh_target else target)
+    if fresh_target:
+        remainder = replace(remainder, target=target)
+    try:
+        plan = solve(
+            remainder.problem,
+            **vars(remainder.target),
+            solver=solver,
+            time_limit=time_limit,
+            seed=seed,
+            progress=progress,
+            options=options,
+        )
+    except InfeasibleError as error:
+        raise _in_original_terms(error, remainder) from error
+    return Replan(remainder, plan, remainder.join(plan.schedule))
+
+
+def remaining_problem(
+    problem: Problem, done: Mapping[str, str], *, target: Target | None = None
+) -> Remainder:
+    """The problem and the target that are left after the actions in `done`.
+
+    After k periods with expected failures F and discounted cost C, a failure limit drops by F, a
+    reliability is divided by exp(−F), and a budget B becomes (B − C) · (1 + discount_rate)^k.
+    Raises InfeasibleError if the past already rules out the target, or leaves a limit overdue.
+    """
+    count = _periods_done(problem, done)
+    idle = evaluate(problem, {name: row.ljust(problem.periods, "-") for name, row in done.items()})
+    _refuse_overdue(idle, count)
+    booked = rules.BookedStop([period for period in idle.stop_periods if period <= count])
+    first = replace(problem, periods=count, stop_cost=_stop_costs(problem, slice(count)), rules=[booked])
+    past = evaluate(first, to_schedule(first, idle.actions[:, :count]))
+    rest = replace(
+        problem,
+        components=[
+            replace(component, initial_age=float(age))
+            for component, age in zip(problem.components, past.ages[:, -1], strict=True)
+        ],
+        periods=problem.periods - count,
+        stop_cost=_stop_costs(problem, slice(count, None)),
+        rules=[left for rule in problem.rules for left in _carry_over(rule, past)],
+    )
+    broken = tuple(
+        Violation(violation.rule, tuple(period for period in violation.periods if period <= count))
+        for violation in idle.violations
+        if violation.periods[0] <= count
+    )
+    return Remainder(problem, past, rest, _remaining_target(target or Target(), past), broken)
+
+
+def _periods_done(problem: Problem, done: Mapping[str, str]) -> int:
+    lengths = {len(letters): name for name, letters in done.items()}
+    if len(lengths) > 1:
+        listed = " and ".join(f"{length} for {name!r}" for length, name in lengths.items())
+        raise InputError(f"What was done covers different numbers of periods: {listed}. Make them agree.")
+    count = next(iter(lengths), 0)
+    if not 0 < count < problem.periods:
+        raise InputError(
+            f"What was done covers {count} of the {problem.periods} periods. Re-planning needs at least "
+            "one period done and one left: say how many are done (--periods-done), or plan more periods."
+        )
+    return count
+
+
+def _stop_costs(problem: Problem, part: slice) -> float | Sequence[float]:
+    return problem.stop_cost[part] if isinstance(problem.stop_cost, Sequence) else problem.stop_cost
+
+
+def _refuse_overdue(idle: Evaluation, count: int) -> None:
+    overdue = tuple(
+        str(violation.rule)
+        for violation in idle.violations
+        if isinstance(violation.rule, _SET_BY_AGE) and count + 1 in violation.periods
+    )
+    if overdue:
+        raise InfeasibleError(
+            f"After what was done, period {count + 1} breaks {' and '.join(map(repr, overdue))} whatever is "
+            f"planned. Do the overdue work now and enter it in period {count}, or ease the rule.",
+            rules=overdue,
+        )
+
+
+def _carry_over(rule: rules.Rule, past: Evaluation) -> list[rules.Rule]:
+    """What `rule` still asks of the remaining periods."""
+    count = past.problem.periods
+    match rule:
+        case rules.MaxAge() | rules.MaxEndAge() | rules.MinPeriodReliability():
+            return [rule]
+        case rules.ForbiddenAction() | rules.PeriodBudget() | rules.PeriodLabour() if not rule.periods:
+            return [rule]
+        case (
+            rules.NoStop()
+            | rules.BookedStop()
+            | rules.PinnedAction()
+            | rules.ForbiddenAction()
+            | rules.PeriodBudget()
+            | rules.PeriodLabour()
+        ):
+            periods = [period - count for period in rule.periods if period > count]
+            return [replace(rule, periods=periods)] if periods else []
+        case rules.MaxStops():
+            return [rules.MaxStops(max(0, rule.stops - past.stops))]
+        case rules.MaxInterval():
+            idle = {name: count - len(letters.rstrip("-")) for name, letters in past.schedule.items()}
+            return [
+                rules.MaxInterval(name, rule.periods, run + rule.elapsed if run == count else run)
+                for name, run in idle.items()
+                if rule.component in (None, name)
+            ]
+    raise InputError(f"Re-planning cannot carry over the rule '{rule}'. Take it out of the problem first.")
+
+
+def _remaining_target(target: Target, past: Evaluation) -> Target:
+    if past.cost > target.cost_limit or past.expected_failures > target.failure_limit:
+        raise InfeasibleError(
+            f"The periods done have used up the target of {target}: their expected cost is "
+            f"{past.cost:,.0f}, with {past.expected_failures:.6g} expected failures (reliability "
+            f"{past.reliability:.6g}). Ease it, or apply it to the remaining periods alone (--fresh-target)."
+        )
+    if target.budget is not None:
+        return Target(budget=max(0.0, target.budget - past.cost) / float(past.problem.discounts[-1]))
+    if target.max_failures is not None:
+        return Target(max_failures=max(0.0, target.max_failures - past.expected_failures))
+    if target.min_reliability:
+        exponent = math.log(target.min_reliability) + past.expected_failures
+        return Target(min_reliability=math.exp(min(0.0, exponent)))
+    return target
+
+
+def _name_remaining(remainder: Remainder) -> str:
+    return rules.name_periods(range(remainder.past.problem.periods + 1, remainder.original.periods + 1))
+
+
+def _in_original_terms(error: InfeasibleError, remainder: Remainder) -> InfeasibleError:
+    """The same refusal, naming rules as the planner wrote them and not as they were shifted."""
+    written = {
+        str(left): str(rule)
+        for rule in remainder.original.rules
+        for left in _carry_over(rule, remainder.past)
+    }
+    message = str(error)
+    if error.rules:
+        shifted = "|".join(map(re.escape, sorted(error.rules, key=len, reverse=True)))
+        message = re.sub(shifted, lambda found: written.get(found[0], found[0]), message)
+    return InfeasibleError(
+        f"For the remaining {_name_remaining(remainder)}, given what was done: {message}",
+        rules=tuple(dict.fromkeys(written.get(rule, rule) for rule in error.rules)),
+        best=error.best,
+    )
