@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
@@ -13,7 +14,17 @@ import pandas as pd
 
 from maintplan.reliability.errors import InputError
 from maintplan.reliability.models import Floats
-from maintplan.tables.cells import CellError, Column, Mask, Positions, Unreadable, as_text, listed, quoted
+from maintplan.tables.cells import (
+    Cell,
+    CellError,
+    Column,
+    Mask,
+    Positions,
+    Unreadable,
+    as_text,
+    listed,
+    quoted,
+)
 from maintplan.tables.dates import Dates, date_problem, looks_like_date, parse_dates
 from maintplan.tables.format import TableFormat
 from maintplan.tables.headings import HeadingIndex, split_unit
@@ -85,7 +96,7 @@ class Table:
             position for position, heading in enumerate(self.headers) if heading and position not in known
         ]
 
-    def take(self, rows: Positions | Mask | list[int] | list[bool]) -> Table:
+    def take(self, rows: Positions | Mask | Sequence[int]) -> Table:
         chosen = np.asarray(rows) if len(rows) else np.zeros(0, dtype=int)
         return replace(
             self,
@@ -171,9 +182,14 @@ class Table:
         position = self.find(column)
         return "" if position is None else parse_dates(self.columns[position].values).order
 
+    def distinct(self, column: Key, most: int | None = None) -> list[Cell]:
+        """The column's different cells in order of appearance, or the first `most` of them."""
+        cells = self.columns[self.find(column) or 0]
+        return [cells.values[code] for code in pd.unique(cells.codes)[:most].tolist()]
+
     def holds_dates(self, column: Key) -> bool:
         """Whether most of the column's values are written as dates."""
-        sample = [cell for cell in self._cells(column, False).values[:200] if cell != ""]
+        sample = [cell for cell in self.distinct(column, most=200) if cell != ""]
         return 2 * sum(map(looks_like_date, sample)) > len(sample)
 
     def text(self, row: int, column: Key) -> str:

@@ -1,0 +1,62 @@
+"""Names and codes in a log: one spelling for each unit and component, one meaning for each event code."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from maintplan.history.ledger import Ledger
+from maintplan.history.vocabulary import usual_event
+from maintplan.tables.cells import listed
+
+BLANK_CODE = "(blank)"
+
+
+def key(text: str) -> str:
+    """Names are the same if they differ only in case and spacing. Punctuation counts: 1.10 is not 11.0."""
+    return " ".join(text.casefold().split())
+
+
+def relabel(labels: pd.Categorical, names: Sequence[str]) -> pd.Categorical:
+    """`labels` with each category under its new name, and the categories sorted; names may repeat."""
+    codes, distinct = pd.factorize(np.array(names, dtype=object), sort=True)
+    return pd.Categorical.from_codes(codes[labels.codes], pd.Index(distinct, dtype=object))
+
+
+def constant(name: str, count: int) -> pd.Categorical:
+    return pd.Categorical.from_codes(np.zeros(count, dtype=np.int8), pd.Index([name], dtype=object))
+
+
+def counts_of(labels: pd.Categorical) -> dict[str, int]:
+    """How often each label occurs, the commonest first."""
+    counts = np.bincount(labels.codes, minlength=len(labels.categories)).tolist()
+    found = [(name, count) for name, count in zip(labels.categories, counts, strict=True) if count]
+    return dict(sorted(found, key=lambda item: (-item[1], item[0])))
+
+
+def one_spelling(labels: pd.Categorical, what: str, ledger: Ledger) -> pd.Categorical:
+    """Each name in its commonest spelling."""
+    spellings: dict[str, list[str]] = defaultdict(list)
+    for name in counts_of(labels):
+        spellings[key(name)].append(name)
+    if merged := [" = ".join(names) for names in spellings.values() if len(names) > 1]:
+        ledger.assume(f"Names that differ only in case or spacing are one {what}: {listed(merged, 3)}.")
+    padded = (name for name in spellings if name.isdigit() and name.startswith("0"))
+    if twins := [
+        f"{name} and {name.lstrip('0')}"
+        for name in padded
+        if name.lstrip("0") and name.lstrip("0") in spellings
+    ]:
+        ledger.assume(
+            f"These are different {what}s, unless a spreadsheet dropped the zeros: {listed(twins, 3)}."
+        )
+    return relabel(labels, [spellings.get(key(name), [name])[0] for name in labels.categories])
+
+
+def event_meanings(codes: Sequence[str], chosen: Mapping[str, str]) -> dict[str, str]:
+    """Each code's event: the user's word first, then the usual meaning, then *. "" where there is none."""
+    by_key = {key(code or BLANK_CODE): event for code, event in chosen.items()}
+    return {code: by_key.get(key(code)) or usual_event(code) or by_key.get("*", "") for code in codes}

@@ -1,0 +1,208 @@
+"""Everything a user can say about a log, in one form for flags, the Settings sheet and the page."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from maintplan.history.clocks import clock_name
+from maintplan.history.vocabulary import EVENT_CHOICES, ROLES, usual_event
+from maintplan.reliability.errors import InputError
+from maintplan.tables import TableFormat, normalise
+from maintplan.tables.cells import as_text, clean, quoted
+
+OPTION_HELP = {
+    "columns": f"Which heading has which role, as unit=Asset; role=none uses none. Roles: {', '.join(ROLES)}.",
+    "events": "What the event codes mean, as 'PM01=failure; PM02=replacement; *=ignore' (* is any other code).",
+    "where": "Keep only some rows, as Site=North,South or Status!=Cancelled.",
+    "sheets": "The sheets that hold the log. Default: History, or else every sheet that looks like it.",
+    "clock": "The unit of age: days, weeks, months, years, hours, km, ... Default for dates: months.",
+    "in_service": "The date on which the units entered service, or one each, as 'A=2019-03-01; B=2020-06-15'.",
+    "log_start": "The date, or age, from which the log is complete.",
+    "log_end": "The date, or age, at which the log ends; last-event ends each unit at its own last event.",
+    "duplicates": "keep or drop the rows that repeat an earlier one in every cell.",
+    "encoding": "The code page of a text file that is not Unicode, such as cp1250.",
+    "delimiter": "comma, semicolon, tab or one character. Default: found from the file.",
+    "decimal": "point or comma: settles whether 1,234 is about one or over a thousand.",
+    "date_order": "dmy, mdy or ymd: settles what 01/02/2024 means.",
+}
+_FIELD_OF = {normalise(name): name for name in OPTION_HELP} | {
+    "column": "columns",
+    "event": "events",
+    "eventcodes": "events",
+    "sheet": "sheets",
+    "filter": "where",
+}
+_ROLE_OF = {normalise(role): role for role in ROLES} | {"vehicle": "unit", "age": "time", "gaps": "gap"}
+
+
+@dataclass(frozen=True)
+class LogOptions:
+    """How to read a log; `OPTION_HELP` describes each field. Each may also be given as its text."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    events: Mapping[str, str] = field(default_factory=dict)
+    where: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
+    clock: str = ""
+    in_service: str = ""
+    log_start: str = ""
+    log_end: str = ""
+    duplicates: str = "keep"
+    encoding: str = ""
+    delimiter: str = ""
+    decimal: str = ""
+    date_order: str = ""
+
+    def __post_init__(self) -> None:
+        values: dict[str, Any] = {each.name: getattr(self, each.name) for each in fields(self)}
+        values["columns"] = dict(map(_column_choice, pairs(self.columns, "--column unit=Asset")))
+        values["events"] = dict(map(_event_choice, pairs(self.events, "--event PM01=failure")))
+        values["where"] = tuple(_conditions(self.where))
+        values["sheets"] = tuple(map(unquote, _entries(self.sheets)))
+        if isinstance(values["in_service"], Mapping):
+            values["in_service"] = _pairs_text(dict(pairs(values["in_service"], "")))
+        elif isinstance(values["in_service"], list | tuple):
+            values["in_service"] = "; ".join(map(_text, values["in_service"]))
+        values["delimiter"] = {"\t": "tab", " ": "space"}.get(self.delimiter, self.delimiter)
+        for name, value in values.items():
+            text = name not in ("columns", "events", "where", "sheets")
+            object.__setattr__(self, name, _text(value) if text else value)
+        object.__setattr__(self, "clock", clock_name(self.clock))
+        object.__setattr__(self, "duplicates", self.duplicates.lower() or "keep")
+        if self.duplicates not in ("keep", "drop"):
+            raise InputError(f"--duplicates must be keep or drop, not {quoted(self.duplicates)}.")
+        self.format  # noqa: B018 - refuses a bad choice now
+
+    @property
+    def format(self) -> TableFormat:
+        return TableFormat(self.encoding, self.delimiter, self.decimal, self.date_order)
+
+    @staticmethod
+    def knows(name: str) -> bool:
+        """Whether `name`, in any case and spacing, is an option."""
+        return normalise(name) in _FIELD_OF
+
+    @classmethod
+    def from_text(cls, values: Mapping[str, object]) -> LogOptions:
+        """From option names and their texts; a repeated flag is a list of texts."""
+        return cls().updated(**values)
+
+    def updated(self, **overrides: object) -> LogOptions:
+        """With `overrides` in place of the present values. None and empty ones change nothing."""
+        changes: dict[str, Any] = {}
+        for name, value in overrides.items():
+            if not self.knows(name):
+                raise InputError(
+                    f"{quoted(name)} is not an option of the log. They are: {', '.join(OPTION_HELP)}."
+                )
+            if value is not None and not (isinstance(value, str | list | tuple | Mapping) and not value):
+                changes[_FIELD_OF[normalise(name)]] = value
+        return replace(self, **changes)
+
+    def to_text(self) -> dict[str, str]:
+        """The options that differ from the defaults, as `from_text` reads them."""
+        texts = {each.name: getattr(self, each.name) for each in fields(self)} | {
+            "columns": _pairs_text(self.columns),
+            "events": _pairs_text(self.events),
+            "where": "; ".join(self.where),
+            "sheets": "; ".join(map(_quote, self.sheets)),
+            "duplicates": self.duplicates.removeprefix("keep"),
+        }
+        return {name: text for name, text in texts.items() if text}
+
+
+def split(text: str, separator: str) -> list[str]:
+    """`text` cut at each `separator` that is not between double quotation marks."""
+    pieces = [""]
+    for token in re.findall(r'"[^"]*"|.', text, re.DOTALL):
+        if token == separator:
+            pieces.append("")
+        else:
+            pieces[-1] += token
+    return [piece.strip() for piece in pieces]
+
+
+def unquote(text: str) -> str:
+    return text[1:-1].replace('""', '"') if len(text) > 1 and text[0] == text[-1] == '"' else text
+
+
+def pairs(given: object, example: str) -> list[tuple[str, str]]:
+    """From a mapping, or from text such as "a=1; b,c=2" or "a=1, b=2"."""
+    if isinstance(given, Mapping):
+        return [(_text(key), _text(value)) for key, value in given.items()]
+    found = []
+    for entry in _entries(given):
+        keys, *rest = split(entry, "=")
+        if not rest or any(len(split(piece, ",")) < 2 for piece in rest[:-1]):
+            raise InputError(f"{quoted(entry)} is not understood. Write it as in {example}.")
+        for position, piece in enumerate(rest, 1):
+            value, *following = split(piece, ",") if position < len(rest) else [piece]
+            found += [(unquote(key), unquote(value)) for key in split(keys, ",")]
+            keys = ",".join(following)
+    return found
+
+
+def condition(text: str) -> tuple[str, bool, list[str]]:
+    """A filter's heading, whether it keeps (or else drops) its values, and those values."""
+    heading, *values = split(text, "=")
+    if len(values) != 1 or not heading.rstrip("!") or heading.endswith(("<", ">")):
+        raise InputError(
+            f"--where {quoted(text)} is not understood. Write Site=North,South or Status!=Cancelled; "
+            "for a range of dates, use --log-start and --log-end."
+        )
+    keeps = not heading.endswith("!")
+    return unquote(heading.rstrip("! ")), keeps, [unquote(value) for value in split(values[0], ",")]
+
+
+def _conditions(given: object) -> list[str]:
+    if isinstance(given, Mapping):
+        given = [
+            f"{_quote(_text(heading))}={','.join(_quote(_text(value)) for value in _several(values))}"
+            for heading, values in given.items()
+        ]
+    entries = _entries(given)
+    for entry in entries:
+        condition(entry)
+    return entries
+
+
+def _text(value: object) -> str:
+    return as_text(clean(value))
+
+
+def _several(given: object) -> list[object]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _entries(given: object) -> list[str]:
+    return [entry for text in _several(given) for entry in split(_text(text), ";") if entry]
+
+
+def _quote(text: str) -> str:
+    return '"{}"'.format(text.replace('"', '""')) if re.search(r'[;,="]|^$', text) else text
+
+
+def _pairs_text(mapping: Mapping[str, str]) -> str:
+    return "; ".join(f"{_quote(key)}={_quote(value)}" for key, value in mapping.items())
+
+
+def _column_choice(pair: tuple[str, str]) -> tuple[str, str]:
+    role, heading = pair
+    if normalise(role) not in _ROLE_OF:
+        raise InputError(
+            f"--column: {quoted(role)} is not a role. Write role=heading, with one of: {', '.join(ROLES)}."
+        )
+    return _ROLE_OF[normalise(role)], heading or "none"
+
+
+def _event_choice(pair: tuple[str, str]) -> tuple[str, str]:
+    code, meaning = pair
+    event = "ignore" if normalise(meaning) in ("ignore", "skip") else usual_event(meaning)
+    if not event:
+        raise InputError(
+            f"--event: {quoted(meaning)} is not an event. Write code=event, with one of: {', '.join(EVENT_CHOICES)}."
+        )
+    return code, event

@@ -1,0 +1,222 @@
+"""The tables that make up a log, and which column of each has which role."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from maintplan.history.clocks import clock_name, is_calendar, known_clock
+from maintplan.history.options import LogOptions
+from maintplan.history.vocabulary import AGE_HEADINGS, GAP_HEADINGS, HEADINGS, TIME_ROLES, usual_event
+from maintplan.reliability.errors import InputError
+from maintplan.tables import Sheet, Source, Table, find_sheet, normalise, read_sheets
+from maintplan.tables.cells import Cell, as_text, listed, quoted
+from maintplan.tables.headings import split_unit
+
+Sources: TypeAlias = Source | list[Source] | tuple[Source, ...]
+
+TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_CLOCK_OF = {normalise(heading): clock for heading, clock in (AGE_HEADINGS | GAP_HEADINGS).items()}
+_STUDY_SHEETS = ("Settings", "Components", "Rules", "Schedule", "Current schedule", "Work orders")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One table of the log. `roles` gives column positions, and has at most one of date, time and gap."""
+
+    table: Table
+    roles: dict[str, int]
+    time_of_day: int | None = None
+    calendar: int | None = None  # the dates of a log whose clock is a meter
+
+    @property
+    def time_role(self) -> str:
+        return next((role for role in TIME_ROLES if role in self.roles), "")
+
+    @property
+    def is_register(self) -> bool:
+        """Whether the table lists units with their dates of service, and no events."""
+        return (
+            not self.time_role and "unit" in self.roles and bool({"in_service", "retired"} & set(self.roles))
+        )
+
+    @property
+    def headings(self) -> dict[str, str]:
+        return {role: self.table.header(position) for role, position in self.roles.items()}
+
+    def missing_time(self) -> InputError:
+        return self.table.error(
+            None,
+            None,
+            f"no column of dates or times was found among: {listed(filter(None, self.table.headers), 20)}. "
+            "Head it date or time, or name it with --column date=HEADING, time=HEADING or gap=HEADING.",
+        )
+
+
+def heading_clock(heading: str) -> str:
+    """The clock that a heading names, as "Odometer (km)" and "Hours" do."""
+    stem, unit = split_unit(heading)
+    by_stem = clock_name(_CLOCK_OF.get(normalise(stem), ""))
+    if by_stem and known_clock(unit) in ("", "hours"):
+        return by_stem
+    return clock_name(unit) if known_clock(unit) or normalise(stem) in ("time", "age", "gap") else ""
+
+
+def find_parts(sources: Sources, options: LogOptions) -> tuple[list[Part], list[str]]:
+    """The log's tables, and notes on the sheets left out. A part may still lack a column of times."""
+    given = list(sources) if isinstance(sources, list | tuple) else [sources]
+    if not given:
+        raise InputError("No log was given.")
+    parts: list[Part] = []
+    notes: list[str] = []
+    for source in given:
+        sheets = read_sheets(source, options.format)
+        chosen = _parts_of_book(sheets, options, notes) if len(sheets) > 1 else []
+        parts += chosen or [_part(next((s for s in sheets if not s.is_empty), sheets[0]), options)]
+    return parts, notes
+
+
+def _parts_of_book(sheets: list[Sheet], options: LogOptions, notes: list[str]) -> list[Part]:
+    if options.sheets:
+        return [_part(sheet, options) for sheet in _named(sheets, options.sheets)]
+    if history := find_sheet(sheets, "History"):
+        register = find_sheet(sheets, "Units")
+        extra = [_part(register, options)] if register and not register.is_empty else []
+        return [_part(history, options), *(part for part in extra if part.is_register)]
+    candidates: dict[str, Part] = {}
+    for sheet in sheets:
+        if not (sheet.hidden or sheet.is_empty or find_sheet([sheet], *_STUDY_SHEETS)):
+            candidates[sheet.name] = _part(sheet, options)
+    logs = {name: part for name, part in candidates.items() if part.time_role and len(part.table)}
+    if not logs:
+        return []
+    fullest = max(logs.values(), key=lambda part: (len(_structure(part)), len(part.table)))
+    chosen = {
+        name: part
+        for name, part in candidates.items()
+        if part.is_register or _structure(part) == _structure(fullest)
+    }
+    if left := [sheet.name for sheet in sheets if sheet.name not in chosen and not sheet.is_empty]:
+        notes.append(
+            f"{sheets[0].file}: not read, being hidden or without the log's columns: sheet {listed(left)}. "
+            "--sheet chooses the sheets."
+        )
+    return list(chosen.values())
+
+
+def _structure(part: Part) -> set[str]:
+    return set(part.roles) & {"unit", "component", "event", *TIME_ROLES}
+
+
+def _named(sheets: list[Sheet], names: Iterable[str]) -> list[Sheet]:
+    found: list[Sheet] = []
+    for entry in names:
+        for name in [entry] if find_sheet(sheets, entry) else entry.split(","):
+            if not (sheet := find_sheet(sheets, name)):
+                present = listed((each.name for each in sheets), 20)
+                raise InputError(f"{sheets[0].file} has no sheet {quoted(name)}. Its sheets are: {present}.")
+            found += [] if sheet in found else [sheet]
+    return found
+
+
+def _expected(options: LogOptions) -> dict[str, tuple[str, ...]]:
+    """The roles left to find, and the user's headings under names that no column has."""
+    chosen = {
+        f"chosen {role}": (heading,) for role, heading in options.columns.items() if heading.lower() != "none"
+    }
+    return chosen | {role: names for role, names in HEADINGS.items() if role not in options.columns}
+
+
+def _part(sheet: Sheet, options: LogOptions) -> Part:
+    table = sheet.table(_expected(options), ragged=True)
+    chosen: dict[str, int] = {}
+    for role, heading in options.columns.items():
+        if heading.lower() != "none" and (position := replace(table, matches={}).find(heading)) is not None:
+            chosen[role] = position
+    found = {
+        role: at for role, at in table.matches.items() if role in HEADINGS and at[0] not in chosen.values()
+    }
+    roles = {role: positions[0] for role, positions in found.items()} | chosen
+    part = _settle_time(table, roles, chosen, options)
+    for role in set(found) & set(part.roles):
+        try:
+            table.find(role)
+        except InputError as error:
+            raise InputError(f"{error} Or choose with --column {role}=HEADING.") from None
+    if "event" not in options.columns and not part.is_register:
+        _find_events_by_content(part)
+    return replace(part, roles={role: part.roles[role] for role in HEADINGS if role in part.roles})
+
+
+def check_chosen_columns(parts: list[Part], options: LogOptions) -> None:
+    """A heading that the user named must be in some part of the log."""
+    for heading in options.columns.values():
+        if heading.lower() != "none" and not any(heading in replace(p.table, matches={}) for p in parts):
+            replace(parts[0].table, matches={}).require(heading)
+
+
+def _sample(table: Table, position: int) -> list[Cell]:
+    return [cell for cell in table.distinct(position, most=200) if cell != ""]
+
+
+def _settle_time(table: Table, roles: dict[str, int], chosen: dict[str, int], options: LogOptions) -> Part:
+    """Keep one of date, time and gap. A column headed Time may hold ages, dates or times of day."""
+    times = {role: roles.pop(role) for role in TIME_ROLES if role in roles}
+    filled = {role: position for role, position in times.items() if table.columns[position].filled().any()}
+    times = filled or times
+    wanted = next((role for role in TIME_ROLES if role in chosen and role in times), "")
+    time_of_day = None
+    if "time" in times:
+        sample = _sample(table, times["time"])
+        clock_times = sum(isinstance(c, dt.time) or bool(TIME_OF_DAY.fullmatch(as_text(c))) for c in sample)
+        if "date" in times and 2 * clock_times > len(sample):
+            time_of_day = times.pop("time")
+        elif table.holds_dates(times["time"]):
+            position = times.pop("time")
+            if wanted == "time" or "date" not in times:
+                times["date"], wanted = position, "date"
+    if not times and "date" not in options.columns:
+        dated = [at for at in table.unrecognised() if at not in roles.values() and table.holds_dates(at)]
+        times = {"date": dated[0]} if len(dated) == 1 and not {"in_service", "retired"} & set(roles) else {}
+    if not times:
+        return Part(table, roles)
+    meter = next((role for role in ("time", "gap") if role in times), "")
+    if wanted not in times:
+        wanted = (
+            meter
+            if "date" not in times or (meter and _asks_for_meter(table, times[meter], options))
+            else "date"
+        )
+        if wanted == "date" and meter:
+            heading = table.header(times[meter])
+            table.note(
+                f"ages come from the dates, not from {heading}; --column {meter}={quoted(heading)} uses that."
+            )
+    role = "gap" if wanted == "time" and options.clock in ("gap", "gaps") else wanted
+    calendar = times.get("date") if wanted != "date" else None
+    return Part(table, roles | {role: times[wanted]}, time_of_day if wanted == "date" else None, calendar)
+
+
+def _asks_for_meter(table: Table, position: int, options: LogOptions) -> bool:
+    if options.clock == "hours":  # beside a date, a column of plain hours is as likely labour
+        return heading_clock(table.header(position)) == "operating hours"
+    return bool(options.clock) and not is_calendar(options.clock)
+
+
+def _find_events_by_content(part: Part) -> None:
+    """A column of words such as failure and end is the event, whatever its heading."""
+    table = part.table
+
+    def speaks_of_events(position: int) -> bool:
+        events = [usual_event(as_text(cell)) for cell in table.distinct(position, most=30) if cell != ""]
+        return "failure" in events and len(set(events) - {""}) > 1 and 2 * events.count("") < len(events)
+
+    current = part.roles.get("event")
+    if current is not None and normalise(table.header(current)) not in ("type", "action", "activity"):
+        return
+    free = [at for at in range(len(table.columns)) if at == current or at not in part.roles.values()]
+    if len(found := [position for position in free if speaks_of_events(position)]) == 1:
+        part.roles["event"] = found[0]

@@ -1,0 +1,105 @@
+"""What was made of a log: the rows used and set aside, and everything that was assumed."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """Rows left out for one reason, with the places of the first few."""
+
+    reason: str
+    count: int
+    examples: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ImportReport:
+    """`rows_read` is always `rows_used` plus the rows set aside; titles and empty rows count in neither.
+
+    `duplicates` counts the rows that repeat an earlier one in every cell. `columns` gives the heading
+    used for each role, and `events` the meaning given to each code. `observed_until` is the day on which
+    observation ends, in a dated log. `windows` has a row for each unit: its `start` and `end` as ages on
+    the `clock`, what each rests on, and in a dated log the dates too.
+    """
+
+    sources: tuple[str, ...] = ()
+    rows_read: int = 0
+    rows_used: int = 0
+    set_aside: tuple[SetAside, ...] = ()
+    duplicates: int = 0
+    duplicate_examples: tuple[str, ...] = ()
+    duplicates_dropped: bool = False
+    assumptions: tuple[str, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    events: Mapping[str, str] = field(default_factory=dict)
+    clock: str = ""
+    observed_until: dt.date | None = None
+    windows: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def rows_set_aside(self) -> int:
+        return sum(group.count for group in self.set_aside)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The report as rows of `topic` and `detail`."""
+        return pd.DataFrame(self._entries(), columns=["topic", "detail"])
+
+    def lines(self) -> list[str]:
+        return [f"{topic}: {detail}" for topic, detail in self._entries()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "sources": list(self.sources),
+            "rows_read": self.rows_read,
+            "rows_used": self.rows_used,
+            "set_aside": [asdict(group) | {"examples": list(group.examples)} for group in self.set_aside],
+            "duplicates": self.duplicates,
+            "assumptions": list(self.assumptions),
+            "columns": dict(self.columns),
+            "events": dict(self.events),
+            "clock": self.clock,
+            "observed_until": self.observed_until.isoformat() if self.observed_until else None,
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(self.lines())
+
+    def _repr_html_(self) -> str:
+        cell = '<td style="text-align:left">{}</td>'
+        rows = ("".join(cell.format(escape(text)) for text in entry) for entry in self._entries())
+        return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
+
+    def _entries(self) -> list[tuple[str, str]]:
+        entries = [
+            ("Source", "; ".join(self.sources)),
+            ("Rows", f"{self.rows_read:,} read, {self.rows_used:,} used, {self.rows_set_aside:,} set aside"),
+            *(("Set aside", f"{_rows(g.count, g.examples)}: {g.reason}") for g in self.set_aside),
+        ]
+        if self.duplicates and not self.duplicates_dropped:
+            rows = _rows(self.duplicates, self.duplicate_examples)
+            entries.append(("Suspected duplicates", f"{rows}, kept; --duplicates drop leaves them out"))
+        entries += [
+            ("Columns", ", ".join(f"{role} = {heading}" for role, heading in self.columns.items())),
+            (
+                "Events",
+                ", ".join(f"{code} = {event}" for code, event in self.events.items() if code != event),
+            ),
+            ("Clock", self.clock or "not stated"),
+            ("Observed until", str(self.observed_until or "")),
+            *(("Assumed", assumption) for assumption in self.assumptions),
+        ]
+        return [entry for entry in entries if entry[1]]
+
+
+def _rows(count: int, examples: tuple[str, ...]) -> str:
+    more = ", ..." if count > len(examples) else ""
+    places = f" ({', '.join(examples)}{more})" if examples else ""
+    return f"{count:,} row{'s' * (count != 1)}{places}"
