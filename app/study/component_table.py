@@ -1,0 +1,175 @@
+"""The components table as it is written, before a history fills its blanks."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from maintplan.history import clock_name
+from maintplan.reliability.errors import InputError, require_count
+from maintplan.reliability.models import FailureModel, LogLinear, PowerLaw
+from maintplan.study import columns
+from maintplan.study.findings import Findings
+from maintplan.study.settings import MODELS
+from maintplan.study.values import located, name_key, to_choice
+from maintplan.tables import Table
+
+COSTS = ("failure_cost", "maintenance_cost", "replacement_cost")
+HOURS = (
+    "maintenance_labour",
+    "replacement_labour",
+    "repair_downtime",
+    "maintenance_downtime",
+    "replacement_downtime",
+)
+AGES = ("initial_age", "max_age", "max_end_age")
+COLUMNS: dict[str, tuple[str, ...]] = {
+    "component": columns.COMPONENT_SYNONYMS,
+    "failure_cost": (
+        "cost of failure",
+        "cost per failure",
+        "breakdown cost",
+        "corrective cost",
+        "repair cost",
+    ),
+    "maintenance_cost": (
+        "cost of maintenance",
+        "preventive cost",
+        "pm cost",
+        "service cost",
+        "inspection cost",
+    ),
+    "replacement_cost": ("cost of replacement", "replace cost", "renewal cost"),
+    "age_factor": ("improvement factor", "age reduction factor", "alpha"),
+    "initial_age": ("current age", "present age", "start age", "age"),
+    "gamma": ("γ", "lambda"),
+    "delta": ("δ", "beta"),
+    "a0": ("alpha0",),
+    "a1": ("alpha1",),
+    "model": ("failure model",),
+    "clock": ("age unit", "time unit"),
+    "copies": ("quantity", "qty", "number fitted"),
+    "maintenance_labour": ("maintenance labor",),
+    "replacement_labour": ("replacement labor",),
+    "repair_downtime": ("failure downtime", "repair duration", "repair time", "mttr"),
+    "maintenance_downtime": ("maintenance duration", "maintenance time"),
+    "replacement_downtime": ("replacement duration", "replacement time"),
+    "max_age": ("maximum age", "age limit", "life limit"),
+    "max_interval": ("maximum interval",),
+    "max_end_age": ("maximum end age",),
+    "group": ("redundancy group",),
+    "group_needs": ("group needed", "needed"),
+}
+# Other names whose meaning varies between trades, so that taking them is reported.
+_LOOSE = re.compile(r"(repair|inspection) ?cost|alpha|lambda|beta|(improvement|age reduction) ?factor")
+_SCALED = re.compile(r"thousand|million|000|^[km][ ]?[$€£]$|^[$€£] ?[km]$|^[kmt](eur|usd|gbp|zar|chf)$")
+
+
+@dataclass(frozen=True)
+class ComponentRow:
+    """One row. `numbers` has None for a blank; `choice` is the kind of model to fit, or ""."""
+
+    table: Table
+    position: int
+    name: str
+    model: FailureModel | None
+    choice: str
+    clock: str
+    group: str
+    numbers: dict[str, Any]
+
+    def error(self, column: str | None, message: str) -> InputError:
+        return self.table.error(self.position, column, message)
+
+    @property
+    def place(self) -> str:
+        return f"{self.table.place}, row {self.table.row_numbers[self.position]}"
+
+
+def component_rows(table: Table, findings: Findings) -> list[ComponentRow]:
+    columns.require_columns(table, "component", *COSTS)
+    names = table.texts("component", required=True)
+    columns.refuse_repeats(
+        table, "component", names, "Give each row its own name, or use a copies column for identical parts."
+    )
+    numbers: dict[str, list[Any]] = {
+        **{column: columns.required(table, column) for column in COSTS},
+        **{column: columns.hours(table, column) for column in HOURS},
+        **{column: columns.optional(table, column) for column in AGES},
+        **{column: _counts(table, column) for column in ("copies", "max_interval", "group_needs")},
+        "age_factor": columns.age_factors(table),
+    }
+    if name_key(table.unit_of("max_interval")) not in ("", "period", "periods"):
+        raise table.error(None, "max_interval", "this limit counts periods. Give it in periods.")
+    choices = [_choice(table, row, text) for row, text in enumerate(table.texts("model"))]
+    clocks = [clock_name(text) if text else "" for text in table.texts("clock")]
+    described = zip(names, _models(table, choices), choices, clocks, table.texts("group"), strict=True)
+    rows = [
+        ComponentRow(table, row, *parts, {column: values[row] for column, values in numbers.items()})
+        for row, parts in enumerate(described)
+    ]
+    _report_headings(table, findings)
+    findings.close(table, COLUMNS)
+    return rows
+
+
+def _counts(table: Table, column: str) -> list[int | None]:
+    counts = []
+    for row, value in enumerate(columns.optional(table, column, low=1)):
+        with located(partial(table.error, row, column)):
+            counts.append(None if value is None else require_count(column, value))
+    return counts
+
+
+def _choice(table: Table, row: int, text: str) -> str:
+    with located(partial(table.error, row, "model")):
+        return to_choice(text, MODELS, "model") if text else ""
+
+
+def _models(table: Table, choices: list[str]) -> list[FailureModel | None]:
+    values = {name: columns.optional(table, name, low=-math.inf) for name in ("gamma", "delta", "a0", "a1")}
+    models = []
+    for row, choice in enumerate(choices):
+        given = {name: value for name, column in values.items() if (value := column[row]) is not None}
+        with located(partial(table.error, row, None)):
+            models.append(_model(given, choice))
+    return models
+
+
+def _model(given: dict[str, float], choice: str) -> FailureModel | None:
+    if not given:
+        return None
+    for name, kind, pair in (
+        ("power-law", PowerLaw, {"gamma", "delta"}),
+        ("log-linear", LogLinear, {"a0", "a1"}),
+    ):
+        if pair <= given.keys() and (choice == name or given.keys() == pair):
+            if choice not in ("", "auto", name) and not (choice == "constant" and given.get("delta") == 1):
+                raise InputError(
+                    f"the model is {choice}, but the parameters are those of a {name} model. Clear the "
+                    "model, or clear the parameters to have it fitted."
+                )
+            return kind(**{parameter: given[parameter] for parameter in pair})
+    raise InputError(
+        f"the row gives {' and '.join(given)}. Give gamma and delta (power law), or a0 and a1 "
+        "(log-linear), or none of them to have the model fitted to a history."
+    )
+
+
+def _report_headings(table: Table, findings: Findings) -> None:
+    loose = [
+        f"{table.header(column)!r} as {column}"
+        for column in COLUMNS
+        if column in table and _LOOSE.fullmatch(name_key(table.header(column).split("(")[0]))
+    ]
+    if loose:
+        findings.warnings.append(f"{table.place}: read {', '.join(loose)}. Rename any that means otherwise.")
+    units = {name_key(table.unit_of(column)) for column in COSTS} - {""}
+    if len(units) > 1 or any(map(_SCALED.search, units)):
+        findings.warnings.append(
+            f"{table.place}: the costs are headed {' and '.join(sorted(units))}, but are used as they stand. "
+            "Give all costs, the stop cost and any budget in one unit."
+        )

@@ -1,0 +1,101 @@
+"""Bring together the rules and stop costs of a study's sheets and of its flags."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.rules import BookedStop, NoStop, Rule
+from maintplan.reliability.errors import InputError, require_number
+from maintplan.study.findings import Findings
+from maintplan.study.rules import KINDS, Stated, StopCost, build_rule, rule_from_text, with_component_found
+from maintplan.study.settings import RULE_SETTINGS, Entries
+from maintplan.study.values import Names, located, to_periods
+
+
+def with_policy(
+    problem: Problem,
+    in_tables: Sequence[Stated],
+    entries: Entries,
+    flags: Iterable[Rule | str],
+    findings: Findings,
+) -> Problem:
+    """`problem` with its stop costs and rules. A flag replaces the rules of its kind for its component."""
+    stated, flagged = list(in_tables), [_flagged(flag, entries.decimal) for flag in flags]
+    cleared: set[tuple[object, str | None]] = set()
+    for name in RULE_SETTINGS:
+        if entry := entries.given.get(name):
+            kind = name.replace("booked_stops", "booked_stop")
+            with located(entry.place):
+                (flagged if entry.overrides else stated).extend(
+                    Stated(rule, entry.place) for rule in _shortcut(kind, entry.value, entries.decimal)
+                )
+            cleared |= {(KINDS[kind].build, None)} if entry.overrides else set()
+    if "stop_cost" in entries.given and entries.given["stop_cost"].overrides:
+        cleared.add((StopCost, None))
+    stated, flagged = _with_names(stated, problem), _with_names(flagged, problem)
+    cleared |= {_kind(rule) for rule, _ in flagged}
+    for rule, place in stated:
+        if _kind(rule) in cleared and all(rule != flag for flag, _ in flagged):
+            findings.warnings.append(f"{place}: the rule '{rule}' is overridden, and does not apply.")
+    kept = [each for each in stated if _kind(each.rule) not in cleared] + flagged
+    rules = []
+    for rule, place in kept:
+        if isinstance(rule, Rule):
+            with located(place):
+                problem.limits_of([rule])
+            rules.append(rule)
+    return replace(problem, stop_cost=_stop_cost(problem.periods, kept, entries, findings), rules=rules)
+
+
+def _flagged(flag: Rule | str, decimal: str) -> Stated:
+    if not isinstance(flag, str | Rule):
+        raise InputError(f"{flag!r} is not a rule. Give a Rule, or text such as 'no_stop 5,6'.")
+    place = f"--rule '{flag}'"
+    with located(place):
+        return Stated(rule_from_text(flag, decimal) if isinstance(flag, str) else flag, place)
+
+
+def _shortcut(kind: str, value: object, decimal: str) -> list[Rule | StopCost]:
+    if KINDS[kind].build in (NoStop, BookedStop):
+        periods = to_periods(value)
+        return [build_rule(kind, {"periods": periods})] if periods else []
+    return [] if str(value).casefold() == "none" else [build_rule(kind, {"value": value}, decimal)]
+
+
+def _with_names(stated: list[Stated], problem: Problem) -> list[Stated]:
+    names = Names(problem.names)
+    found = []
+    for rule, place in stated:
+        with located(place):
+            found.append(Stated(with_component_found(rule, names), place))
+    return found
+
+
+def _kind(rule: Rule | StopCost) -> tuple[object, str | None]:
+    return type(rule), getattr(rule, "component", None)
+
+
+def _stop_cost(
+    periods: int, stated: Sequence[Stated], entries: Entries, findings: Findings
+) -> float | tuple[float, ...]:
+    usual = entries.series("stop_cost", periods, require_number)
+    special: dict[int, float] = {}
+    for rule, place in stated:
+        for period in rule.periods if isinstance(rule, StopCost) else ():
+            assert isinstance(rule, StopCost)
+            if period > periods:
+                raise InputError(
+                    f"{place}: there is no period {period} in a plan of {periods}. "
+                    "Correct the rule or plan more periods."
+                )
+            if special.setdefault(period, rule.amount) != rule.amount:
+                raise InputError(f"{place}: period {period} already has another stop cost. Keep one.")
+    if usual is None and len(special) < periods:
+        which = "other stops are" if special else "stops are"
+        findings.warnings.append(f"No stop cost is given, so {which} free. Set one with --stop-cost.")
+    if not special:
+        return usual or 0.0
+    costs = usual if isinstance(usual, tuple) else (usual or 0.0,) * periods
+    return tuple(special.get(period, cost) for period, cost in enumerate(costs, 1))

@@ -1,0 +1,294 @@
+"""Read a whole study: its sheets, the files beside them, and the flags over both."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from maintplan.history import LogOptions, clock_name, is_calendar, read_history
+from maintplan.optimizer.problem import MAX_PERIODS, Problem
+from maintplan.optimizer.rules import Rule
+from maintplan.optimizer.schedule import Schedule
+from maintplan.reliability.errors import InputError
+from maintplan.reliability.history import History, counted
+from maintplan.study import component_table, levels, rules, schedule, vehicles
+from maintplan.study.component_table import ComponentRow
+from maintplan.study.components import Builder, Components, match_log, table_clock
+from maintplan.study.findings import Findings
+from maintplan.study.period import Span, age_step, to_period_length
+from maintplan.study.policy import with_policy
+from maintplan.study.rules import Stated
+from maintplan.study.settings import Entries, Settings, read_entries
+from maintplan.study.sheets import ROLES, StudySheets, StudySource, open_study
+from maintplan.study.study import Origin, Study
+from maintplan.study.values import Names, located
+from maintplan.tables import Source, Table, read_table
+
+if TYPE_CHECKING:
+    from maintplan.reliability.fits import Fits
+
+DEFAULT_PERIODS = 36
+
+
+def read_study(
+    source: StudySource,
+    *,
+    history: Source | Sequence[Source] | History | None = None,
+    schedule: Source | None = None,
+    current_schedule: Source | None = None,
+    vehicles: Source | None = None,
+    levels: Source | None = None,
+    rules_table: Source | None = None,
+    rules: Iterable[Rule | str] | None = (),
+    log_options: LogOptions | Mapping[str, Any] | None = None,
+    **settings: Any,
+) -> Study:
+    """The study in a workbook, in a bare components table, or in a mapping from sheet name to table.
+
+    `history`, `schedule`, `current_schedule`, `vehicles`, `levels` and `rules_table` stand in for the
+    sheets of those names. `settings` override the Settings sheet, such as `periods=24` or
+    `period_length="15000 km"`; a target among them replaces the sheet's target. Each of `rules`, a
+    Rule or its short text, replaces the study's rules of that kind for that component.
+    """
+    findings = Findings()
+    sheets = open_study(source)
+    entries = read_entries(sheets.filled("Settings"), settings, log_options, findings)
+    files = {
+        "Schedule": schedule,
+        "Current schedule": current_schedule,
+        "Vehicles": vehicles,
+        "Levels": levels,
+        "Rules": rules_table,
+    }
+    logs = list(history) if isinstance(history, list | tuple) else [] if history is None else [history]
+    given = [*(source.values() if isinstance(source, Mapping) else [source]), *logs, *files.values()]
+    reader = _Reader(
+        sheets, {role: file for role, file in files.items() if file is not None}, entries, findings
+    )
+    study = reader.read(logs, [rules] if isinstance(rules, str | Rule) else rules or ())
+    return replace(
+        study,
+        warnings=tuple(dict.fromkeys(findings.warnings)),
+        notes=tuple(dict.fromkeys(findings.notes)),
+        inputs=tuple(Path(each).expanduser() for each in given if isinstance(each, str | os.PathLike)),
+    )
+
+
+@dataclass
+class _Reader:
+    sheets: StudySheets
+    files: dict[str, Source]
+    entries: Entries
+    findings: Findings
+    logged: tuple[str, ...] = field(init=False, default=())
+
+    def read(self, logs: list[Any], flagged_rules: Iterable[Rule | str]) -> Study:
+        entries, findings = self.entries, self.findings
+        table = self.sheets.by_role["Components"]
+        rows = component_table.component_rows(
+            read_table(table, component_table.COLUMNS, format=entries.log_options.format), findings
+        )
+        edited = self._schedule_table("Schedule") if "Schedule" in self.files else None
+        current = self._schedule_table("Current schedule")
+        periods = self._periods(edited or current)
+        target, settings = entries.target(), entries.settings(periods)
+        length, duration = entries.read(
+            "period_length", partial(to_period_length, decimal=entries.decimal)
+        ) or (
+            None,
+            None,
+        )
+        rule_rows = self._table("Rules", rules.COLUMNS)
+        stated = rules.rules_in(rule_rows, findings) if rule_rows else []
+
+        clock = entries.read("clock", lambda text: clock_name(str(text))) or table_clock(rows)
+        history = self._history(logs, clock, rows)
+        clock = self._clock(clock, history, length)
+        fits = _fit(history, rows, settings) if history else None
+        vehicle_rows = self._table("Vehicles", vehicles.COLUMNS)
+        names = [row.name for row in rows]
+        fleet = vehicles.vehicles_in(vehicle_rows, names, clock, findings) if vehicle_rows else None
+        components = self._components(rows, fits, clock, fleet, settings.unit)
+        places = {row.name: row.place for row in rows}
+        stated = [Stated(rule, places[vars(rule)["component"]]) for rule in components.rules] + stated
+        problem = with_policy(
+            self._problem(components, periods, length), stated, entries, flagged_rules, findings
+        )
+
+        if duration and not is_calendar(clock) and not settings.period_duration:
+            settings = replace(settings, period_duration=str(duration))
+        origins = tuple(
+            Origin(component, _filled(row), row.choice)
+            for component, row in zip(problem.components, rows, strict=True)
+        )
+        study = Study(
+            problem, target, settings, history, fits, None, fleet, components.groups, _origins=origins
+        )
+        self._check_calendar(study)
+        return self._with_schedules(study, edited, current)
+
+    def _table(self, role: str, columns: dict[str, tuple[str, ...]]) -> Table | None:
+        source = self.files.get(role, self.sheets.filled(role))
+        if source is None:
+            return None
+        table = read_table(source, columns, sheet=ROLES[role], format=self.entries.log_options.format)
+        # Headings alone are a form that nobody filled in, but only if they are the right headings.
+        return table if len(table) or not table.matches else None
+
+    def _schedule_table(self, role: str) -> Table | None:
+        source = self.files.get(role, self.sheets.filled(role))
+        if source is None:
+            return None
+        sheets = (*ROLES[role], *schedule.EDITED_SHEETS, *schedule.CURRENT_SHEETS)
+        return schedule.schedule_table(source, sheets, self.entries.log_options.format)
+
+    def _periods(self, schedule_rows: Table | None) -> int:
+        periods = self.entries.count("periods", low=1, high=MAX_PERIODS)
+        if periods is None and schedule_rows is not None:
+            periods = schedule.count_periods(schedule_rows)
+            self.findings.notes.append(
+                f"The horizon is the {counted(periods, 'period')} of {schedule_rows.place}."
+            )
+        elif periods is None:
+            periods = DEFAULT_PERIODS
+            self.findings.notes.append(
+                f"No horizon is given, so it is {periods} periods. Set it with --periods."
+            )
+        return periods
+
+    def _history(self, logs: list[Any], clock: str, rows: list[ComponentRow]) -> History | None:
+        """The history, with its components spelt as the components table spells them."""
+        options = self.entries.log_options
+        own = self.sheets.log(() if logs else options.sheets)
+        self.sheets.report_unread(own, "format_version" in self.entries.given, self.findings)
+        if logs and own:
+            self.findings.notes.append(f"{own[0].place} gives way to the history that was named.")
+        if not logs and not own:
+            return None
+        if logs and isinstance(logs[0], History):
+            history = logs[0]
+            history = replace(history, clock=clock) if clock and not history.clock else history
+        else:
+            history = read_history(
+                logs or own, replace(options, clock=clock, sheets=options.sheets if logs else ())
+            )
+        if clock and history.clock != clock:
+            raise InputError(
+                f"The history is in {history.clock}, but the study is in {clock}. Use one clock."
+            )
+        self.logged = history.components
+        renamed = {old: new for old, new in match_log(rows, self.logged, self.findings).items() if old != new}
+        if renamed:
+            names = history.events["component"].cat.rename_categories(renamed)
+            history = replace(history, events=history.events.assign(component=names))
+        return history
+
+    def _clock(self, stated: str, history: History | None, length: Span | None) -> str:
+        if history is not None and not history.clock and length and length.clock:
+            raise InputError(
+                f"A period is {length}, but the history does not say what its times are in. "
+                "Name their unit with --clock, or give period_length as a bare number in that unit."
+            )
+        if history is not None:
+            return history.clock
+        if not stated and length and length.clock:
+            self.findings.warnings.append(
+                f"The parameters and ages are taken to be in {length.clock}, as period_length is. "
+                "State their unit with --clock."
+            )
+            return length.clock
+        return stated
+
+    def _components(
+        self,
+        rows: list[ComponentRow],
+        fits: Fits | None,
+        clock: str,
+        fleet: vehicles.Ages | None,
+        unit: str | None,
+    ) -> Components:
+        ages = None
+        if unit is not None and (fleet or fits is None):
+            with located(self.entries.given["unit"].place):
+                if fleet is None:
+                    raise InputError(f"The ages of {unit} need a history or a Vehicles table. Give one.")
+                ages = fleet[Names(fleet, "vehicle").find(unit)]
+        builder = Builder(fits or {}, self.logged, clock, self.findings, unit, ages)
+        return builder.build(rows, self._table("Levels", levels.COLUMNS))
+
+    def _problem(self, components: Components, periods: int, length: Span | None) -> Problem:
+        clock = components[0].clock
+        step = self.entries.read("period_length", lambda _: length and age_step(length, clock))
+        count: Any = self.entries.choice("failure_count", {"increment": (), "cumulative": ()})
+        problem = Problem(
+            components,
+            periods,
+            period_length=step,
+            failure_count=count or "increment",
+            discount_rate=self.entries.number("discount_rate", high=1) or 0.0,
+        )
+        if clock and (length is None or length.clock != clock):
+            given = f" ({length})" if length and length.clock else ""
+            self.findings.notes.append(
+                f"One period is {Span(float(f'{problem.age_step:.6g}'), clock)}{given}."
+            )
+        elif not clock and self.logged and length is None:
+            self.findings.warnings.append(
+                "The history does not say what its times are in, so one period is 1 of that unit. "
+                "Set its length with --period-length."
+            )
+        return problem
+
+    def _check_calendar(self, study: Study) -> None:
+        if study.period_starts and study._duration is None:
+            self.findings.notes.append(
+                "On the calendar a period is taken as a month. Set it with period_duration."
+            )
+
+    def _with_schedules(self, study: Study, edited: Table | None, current: Table | None) -> Study:
+        problem = study.problem
+        if edited is not None:
+            schedule.require_horizon(edited, problem)
+            given = schedule.schedule_in(edited, problem, self.findings, study._boundaries)
+            study = replace(study, _read_edited=lambda: given)
+        elif sheet := self.sheets.filled("Schedule"):
+            study = replace(study, _read_edited=partial(schedule.read_schedule, sheet, problem))
+        if current is None:
+            return study
+        letters = schedule.schedule_in(current, problem, self.findings, study._boundaries)
+        count = schedule.count_periods(current)
+        if count < problem.periods:
+            self.findings.warnings.append(
+                f"{current.place} has only {count} of the {problem.periods} periods, so it is not compared."
+            )
+            return study
+        if count > problem.periods:
+            self.findings.notes.append(
+                f"{current.place}: its first {counted(problem.periods, 'period')} count."
+            )
+        return replace(
+            study, current_schedule=Schedule({name: row[: problem.periods] for name, row in letters.items()})
+        )
+
+
+def _fit(history: History, rows: list[ComponentRow], settings: Settings) -> Fits:
+    from maintplan.reliability.fitting import fit
+
+    logged = set(history.components)
+    rows = [row for row in rows if row.name in logged]
+    fits = fit(
+        history,
+        estimator=settings.estimator,
+        model={row.name: row.choice or settings.model for row in rows},
+        age_factors={row.name: factor for row in rows if (factor := row.numbers["age_factor"]) is not None},
+    )
+    return replace(fits, components={row.name: fits[row.name] for row in rows})
+
+
+def _filled(row: ComponentRow) -> tuple[str, ...]:
+    blank = [name for name in ("age_factor", "initial_age") if row.numbers[name] is None]
+    return (*blank, *(("gamma", "delta", "a0", "a1") if row.model is None else ()))

@@ -1,0 +1,268 @@
+"""Rules as rows of a sheet and as short text, and back again."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from maintplan.optimizer import rules
+from maintplan.optimizer.rules import Rule
+from maintplan.reliability.errors import InputError, require_number
+from maintplan.study.findings import Findings
+from maintplan.study.values import Names, located, name_key, periods_text, to_choice, to_number, to_periods
+from maintplan.tables import Source, Table, read_table
+
+RULE_HELP = (
+    "A rule, as KIND [VALUE] [for COMPONENT] [in PERIODS]: 'pin R for Pump in 3', 'forbid M in 1-4', "
+    "'max_age 24 for Pump', 'max_interval 6', 'max_end_age 12', 'stop_cost 300000 in 12,24'."
+)
+COLUMNS: dict[str, tuple[str, ...]] = {
+    "rule": ("kind", "type", "constraint"),
+    "component": ("part", "subsystem"),
+    "periods": ("period", "when"),
+    "value": ("limit", "amount"),
+    "action": (),
+    "elapsed": ("already run",),
+}
+
+
+@dataclass(frozen=True)
+class StopCost:
+    """A stop in `periods` costs `amount`. It is written as a rule, but ends in `Problem.stop_cost`."""
+
+    amount: float
+    periods: Sequence[int]
+
+    def __post_init__(self) -> None:
+        require_number("stop_cost", self.amount)
+
+    def __str__(self) -> str:
+        return f"stop cost {self.amount:,.12g} in {rules.name_periods(self.periods)}"
+
+
+class Kind(NamedTuple):
+    """`fields` maps each column that a kind takes to its argument; `needs` are those it cannot lack."""
+
+    build: Callable[..., Rule | StopCost]
+    fields: dict[str, str]
+    needs: tuple[str, ...]
+    example: str
+    meaning: str
+    synonyms: tuple[str, ...] = ()
+
+
+_WHO, _WHEN, _WHAT = {"component": "component"}, {"periods": "periods"}, {"action": "action"}
+_VALUE = ("value",)
+KINDS = {
+    "no_stop": Kind(
+        rules.NoStop, _WHEN, ("periods",), "5,6", "No stop in these periods.", ("no stops", "blocked")
+    ),
+    "booked_stop": Kind(
+        rules.BookedStop,
+        _WHEN,
+        ("periods",),
+        "12",
+        "A stop is paid for here anyway.",
+        ("booked stops", "booked"),
+    ),
+    "pin": Kind(
+        rules.PinnedAction,
+        _WHO | _WHEN | _WHAT,
+        ("action", "periods"),
+        "R for Pump in 3",
+        "Exactly this action in these periods.",
+        ("pinned action", "pinned"),
+    ),
+    "forbid": Kind(
+        rules.ForbiddenAction,
+        _WHO | _WHEN | _WHAT,
+        (),
+        "M for Pump in 1-4",
+        "Not this action (blank: no work) in these periods (blank: ever).",
+        ("forbidden action", "forbidden"),
+    ),
+    "max_stops": Kind(
+        rules.MaxStops, {"value": "stops"}, _VALUE, "6", "At most so many stops.", ("maximum stops",)
+    ),
+    "max_age": Kind(
+        rules.MaxAge,
+        _WHO | {"value": "age"},
+        _VALUE,
+        "24 for Pump",
+        "The effective age never passes this.",
+        ("maximum age",),
+    ),
+    "max_interval": Kind(
+        rules.MaxInterval,
+        _WHO | {"value": "periods", "elapsed": "elapsed"},
+        _VALUE,
+        "6 for Pump elapsed 2",
+        "At most so many periods without work; elapsed ones are already run.",
+        ("maximum interval",),
+    ),
+    "max_end_age": Kind(
+        rules.MaxEndAge,
+        _WHO | {"value": "age"},
+        _VALUE,
+        "12",
+        "No older than this when the horizon ends.",
+        ("maximum end age",),
+    ),
+    "min_period_reliability": Kind(
+        rules.MinPeriodReliability,
+        {"value": "reliability"},
+        _VALUE,
+        "0.97",
+        "The least chance of no failure in each period.",
+        ("minimum period reliability",),
+    ),
+    "period_budget": Kind(
+        rules.PeriodBudget,
+        _WHEN | {"value": "amount"},
+        _VALUE,
+        "900000 in 1-6",
+        "The most that actions and the stop may cost in each of these periods (blank: all).",
+    ),
+    "period_labour": Kind(
+        rules.PeriodLabour,
+        _WHEN | {"value": "hours"},
+        _VALUE,
+        "40",
+        "The most labour hours in each of these periods (blank: all).",
+        ("period labor",),
+    ),
+    "stop_cost": Kind(
+        StopCost,
+        _WHEN | {"value": "amount"},
+        ("value", "periods"),
+        "300000 in 12,24",
+        "What a stop costs in these periods.",
+    ),
+}
+_SPELLINGS = {name: kind.synonyms for name, kind in KINDS.items()}
+_ACTIONS = {
+    **dict.fromkeys(("maintain", "maintenance"), "M"),
+    **dict.fromkeys(("replace", "replacement"), "R"),
+    **dict.fromkeys(("leave", "nothing", "none"), "-"),
+}
+_EVERY = ("all", "*", "every component", "all components")
+_TEXT = re.compile(
+    r"(?P<rule>[a-z_-]+)[:=]?(?P<value>.*?)(?:\s+for\s+(?P<component>.+?))?"
+    r"(?:\s+in\s+(?:periods?\s+)?(?P<periods>\d(?:[\d\s,;.–-]|to|and|every)*))?"
+    r"(?:\s+elapsed\s+(?P<elapsed>\S+))?",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+class Stated(NamedTuple):
+    """A rule, and where it was stated."""
+
+    rule: Rule | StopCost
+    place: str
+
+
+def read_rules(source: Source) -> tuple[Rule, ...]:
+    """The rules in a table with the columns rule, component, periods, value, action and elapsed."""
+    findings = Findings()
+    found = []
+    for rule, place in rules_in(read_table(source, COLUMNS, sheet="Rules"), findings):
+        with located(place):
+            found.append(_require_rule(rule))
+    findings.issue()
+    return tuple(found)
+
+
+def parse_rule(text: str) -> Rule:
+    """A rule from `KIND [VALUE] [for COMPONENT] [in PERIODS]`, such as "pin R for Pump in 3"."""
+    return _require_rule(rule_from_text(text))
+
+
+def _require_rule(rule: Rule | StopCost) -> Rule:
+    if isinstance(rule, StopCost):
+        raise InputError("A stop cost is no Rule. Use read_study, or give Problem one stop_cost a period.")
+    return rule
+
+
+def rule_from_text(text: str, decimal: str = "") -> Rule | StopCost:
+    text = text.strip()
+    for name, kind in KINDS.items():
+        for spelling in (name, *kind.synonyms):
+            text = re.sub(rf"^{re.sub('[ _]', '[ _-]', spelling)}\b", name, text, flags=re.IGNORECASE)
+    found = _TEXT.fullmatch(text)
+    if not found:
+        raise InputError(f"This is not a rule. {RULE_HELP}")
+    parts = {key: part.strip().strip("'\"") for key, part in found.groupdict("").items()}
+    return build_rule(parts.pop("rule"), parts, decimal)
+
+
+def rules_in(table: Table, findings: Findings) -> list[Stated]:
+    table.require("rule")
+    stated = []
+    for row, name in enumerate(table.texts("rule", required=True)):
+        parts: dict[str, Any] = {
+            column: table.text(row, column) for column in COLUMNS if column != "rule" and column in table
+        }
+        with located(partial(table.error, row, "rule")):
+            kind = to_choice(name, _SPELLINGS, "rule")
+        if parts.get("value") and "value" in KINDS[kind].fields:
+            parts["value"] = table.number(row, "value")
+        with located(partial(table.error, row, None)):
+            stated.append(Stated(build_rule(kind, parts), f"{table.place}, row {table.row_numbers[row]}"))
+    findings.close(table, COLUMNS)
+    return stated
+
+
+def build_rule(name: str, parts: dict[str, Any], decimal: str = "") -> Rule | StopCost:
+    name = to_choice(name, _SPELLINGS, "rule")
+    kind = KINDS[name]
+    parts = {column: part for column, part in parts.items() if not (isinstance(part, str) and not part)}
+    main = "action" if "action" in kind.fields else "periods"
+    if "value" in parts and "value" not in kind.fields and main not in parts:
+        parts[main] = parts.pop("value")
+    if "component" not in kind.fields and name_key(parts.get("component", "")) in _EVERY:
+        del parts["component"]
+    if name_key(str(parts.get("periods"))) == "all" and "periods" not in kind.needs:
+        del parts["periods"]
+    example = f"For example: {name} {kind.example}."
+    for column in parts:
+        if column not in kind.fields:
+            raise InputError(f"The rule {name} takes no {column}; leave that out. {example}")
+    for column in kind.needs:
+        if column not in parts:
+            raise InputError(f"The rule {name} needs its {column}. {example}")
+    readers: dict[str, Callable[[Any], Any]] = {"periods": to_periods, "action": _action, "component": str}
+    arguments = {"component": None} if "component" in kind.fields else {}
+    for column, part in parts.items():
+        arguments[kind.fields[column]] = readers.get(column, partial(to_number, decimal=decimal))(part)
+    if "periods" in parts and not arguments["periods"]:
+        raise InputError(f"The rule {name} names no period. List its periods, or remove it. {example}")
+    return kind.build(**arguments)
+
+
+def _action(text: str) -> str | None:
+    return None if name_key(text) in ("any", "all") else _ACTIONS.get(name_key(text), text.upper())
+
+
+def with_component_found(rule: Any, names: Names) -> Any:
+    """`rule`, with its component spelt as in the components table."""
+    component = getattr(rule, "component", None)
+    if component is None:
+        return rule
+    every = names.get(component) is None and name_key(component) in _EVERY
+    return replace(rule, component=None if every else names.find(component))
+
+
+def rule_row(rule: Rule | StopCost) -> dict[str, Any]:
+    """The row of a Rules sheet that reads back as `rule`."""
+    for name, kind in KINDS.items():
+        if type(rule) is kind.build:
+            row = {column: getattr(rule, argument) for column, argument in kind.fields.items()}
+            if "periods" in row:
+                row["periods"] = periods_text(row["periods"])
+                if row["periods"] is None and "periods" in kind.needs:
+                    return {}  # it holds in no period
+            return {"rule": name} | row
+    raise InputError(f"The rule '{rule}' is of your own kind, so a Rules sheet cannot hold it.")

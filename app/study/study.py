@@ -1,0 +1,170 @@
+"""A study: the problem, what is asked of it, and where its numbers came from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from maintplan.history import is_calendar
+from maintplan.optimizer.component import Component
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.schedule import Schedule
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import InputError
+from maintplan.reliability.history import History, counted
+from maintplan.study.components import Components
+from maintplan.study.period import Span, period_boundaries, period_label, to_duration
+from maintplan.study.settings import Settings
+from maintplan.study.values import listed
+
+if TYPE_CHECKING:
+    from maintplan.optimizer.analysis.redundancy import Group
+    from maintplan.optimizer.evaluation import Evaluation
+    from maintplan.reliability.fits import Fits
+
+
+class Origin(NamedTuple):
+    """A component as it was read, the blanks that were filled for it, and the model its row chose."""
+
+    component: Component
+    filled: tuple[str, ...]
+    choice: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """All that is needed to plan, evaluate and report. `read_study` makes one from tables.
+
+    `fits` covers the history's components that have a row in the components table. `vehicles` gives
+    ages by vehicle and component. `warnings` may change the answer, and `notes` state what was
+    assumed. `inputs` are the files that were read.
+    """
+
+    problem: Problem
+    target: Target = field(default_factory=Target)
+    settings: Settings = field(default_factory=Settings)
+    history: History | None = None
+    fits: Fits | None = None
+    current_schedule: Schedule | None = None
+    vehicles: Mapping[str, Mapping[str, float]] | None = None
+    groups: tuple[Group, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    inputs: tuple[Path, ...] = ()
+    _origins: tuple[Origin, ...] = ()
+    _read_edited: Callable[[], Schedule] | None = None
+
+    @property
+    def fitted(self) -> tuple[str, ...]:
+        """The components whose model is the one fitted to the history."""
+        fits = self.fits or {}
+        return tuple(
+            c.name for c in self.problem.components if c.name in fits and fits[c.name].model == c.model
+        )
+
+    @cached_property
+    def edited_schedule(self) -> Schedule | None:
+        """The schedule given to evaluate, or else the Schedule sheet. A fault in it raises only here."""
+        return self._read_edited() if self._read_edited else None
+
+    def schedule_to_evaluate(self) -> Schedule:
+        """The edited schedule, or else the current one."""
+        schedule = self.edited_schedule or self.current_schedule
+        if schedule is None:
+            raise InputError(
+                f"The study has no schedule of {self.problem.periods} periods to evaluate. "
+                "Give one with --schedule, or add a sheet named Schedule."
+            )
+        return schedule
+
+    def fleet_ages(self) -> dict[str, dict[str, float]]:
+        """Present ages by vehicle and component: the Vehicles table, or else those the history gives."""
+        if self.vehicles is not None:
+            return {vehicle: dict(ages) for vehicle, ages in self.vehicles.items()}
+        remedy = "Give a table of vehicle, component and initial_age (--vehicles)"
+        if self.fits is None:
+            raise InputError(f"The study has no vehicles. {remedy}, or a history to take their ages from.")
+        ages: dict[str, dict[str, float]] = {}
+        for component in self.problem.components:
+            if component.name in self.fits:
+                for unit, age in self.fits[component.name].present_ages(component.age_factor).items():
+                    ages.setdefault(unit, {})[component.name] = age
+        for unit, known in (ages or {"any vehicle": {}}).items():
+            if missing := [name for name in self.problem.names if name not in known]:
+                raise InputError(f"The history gives no age for {listed(missing)} on {unit}. {remedy}.")
+        return ages
+
+    @property
+    def period_starts(self) -> tuple[date, ...] | None:
+        """The first day of each period; None without a start date."""
+        return self._boundaries and self._boundaries[:-1]
+
+    @property
+    def period_ends(self) -> tuple[date, ...] | None:
+        """The last day of each period, on which its work falls due; None without a start date."""
+        if self._boundaries is None:
+            return None
+        return tuple(
+            max(day, after - timedelta(1))
+            for day, after in zip(self._boundaries, self._boundaries[1:], strict=False)
+        )
+
+    @property
+    def period_labels(self) -> tuple[str, ...]:
+        """Headings such as "Jan 2027", or the periods' numbers without a start date."""
+        if self.period_starts is None:
+            return tuple(map(str, range(1, self.problem.periods + 1)))
+        return tuple(period_label(day, self._duration or _MONTH) for day in self.period_starts)
+
+    @property
+    def period_hours(self) -> float | None:
+        """The hours in a period: the setting, or else its calendar length if that is known."""
+        return self.settings.period_hours or (self._duration and 24 * self._duration.on("days"))
+
+    @property
+    def _duration(self) -> Span | None:
+        if self.settings.period_duration:
+            return to_duration(self.settings.period_duration)
+        return Span(self.problem.age_step, self.problem.clock) if is_calendar(self.problem.clock) else None
+
+    @cached_property
+    def _boundaries(self) -> tuple[date, ...] | None:
+        start = self.settings.start_date
+        return start and period_boundaries(start, self._duration or _MONTH, self.problem.periods)
+
+    def _summary(self) -> list[str]:
+        problem = self.problem
+        return [
+            f"Study of {counted(len(problem.components), 'component')} over "
+            f"{counted(problem.periods, 'period')}, for {self.target}.",
+            *(f"Rule: {rule}." for rule in problem.rules),
+            *(f"Warning: {warning}" for warning in self.warnings),
+            *self.notes,
+        ]
+
+    def __repr__(self) -> str:
+        return "\n".join(self._summary())
+
+    def _repr_html_(self) -> str:
+        table = Components(self.problem.components)._repr_html_()
+        return f"<p>{'<br>'.join(map(escape, self._summary()))}</p>{table}"
+
+
+_MONTH = Span(1.0, "months")
+
+
+def age_warnings(study: Study, evaluation: Evaluation) -> tuple[str, ...]:
+    """A warning for each fitted component that `evaluation` takes well beyond the ages in the history."""
+    problem, fitted = evaluation.problem, study.fitted
+    oldest = evaluation.ages[:, :-1].max(axis=1) + problem.age_step
+    found = (
+        study.fits[name].extrapolation_warning(float(age))
+        for name, age in zip(problem.names, oldest, strict=True)
+        if study.fits and name in fitted
+    )
+    return tuple(filter(None, found))

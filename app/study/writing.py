@@ -1,0 +1,129 @@
+"""The inverse of reading: a study as the tables that read back as it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from maintplan.history import history_table
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import InputError
+from maintplan.study import levels, rules, vehicles
+from maintplan.study.components import component_records
+from maintplan.study.period import Span
+from maintplan.study.settings import FORMAT_VERSION, MEANINGS, RULE_SETTINGS, Settings
+from maintplan.study.sheets import as_cell
+from maintplan.study.study import Study
+
+
+def study_tables(study: Study | Problem, target: Target | None = None) -> dict[str, pd.DataFrame]:
+    """The input sheets by name, at full precision. `read_study` turns them into an identical Problem.
+
+    What the history supplied stays blank beside that history, so that each input has one place and a
+    change to either takes effect. `target` replaces the study's.
+    """
+    study = Study(study) if isinstance(study, Problem) else study
+    problem = study.problem
+    # Blanks would be filled as they were before, which is wrong for components changed since.
+    as_read = tuple(origin.component for origin in study._origins) == tuple(problem.components)
+    tables = {
+        "Settings": _settings(study, target or study.target, as_read),
+        "Components": _frame(_components(study, as_read)),
+        "Levels": _frame(_levels(problem), levels.COLUMNS),
+        "Rules": _frame(_rules(problem), rules.COLUMNS),
+    }
+    if study.current_schedule is not None:
+        tables["Current schedule"] = _frame(
+            {"component": name, **dict(enumerate(letters, 1))}
+            for name, letters in study.current_schedule.items()
+        )
+    if study.vehicles is not None:
+        ages = [(vehicle, *pair) for vehicle, found in study.vehicles.items() for pair in found.items()]
+        tables["Vehicles"] = pd.DataFrame(ages, columns=list(vehicles.COLUMNS))
+    if study.history is not None:
+        tables["History"] = history_table(study.history)
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def _frame(records: Iterable[Mapping[Any, Any]], columns: Iterable[str] | None = None) -> pd.DataFrame:
+    frame = pd.DataFrame(list(records), columns=None if columns is None else list(columns), dtype=object)
+    return frame.where(frame.notna(), None)
+
+
+def _settings(study: Study, target: Target, as_read: bool) -> pd.DataFrame:
+    problem = study.problem
+    length: float | str | None = problem.period_length
+    if problem.period_length is not None and problem.clock.replace(" ", "").isalpha():
+        length = str(Span(problem.age_step, problem.clock))
+    values = {field.name: getattr(study.settings, field.name) for field in fields(Settings)} | vars(target)
+    values |= {
+        "format_version": FORMAT_VERSION,
+        "periods": problem.periods,
+        "period_length": length,
+        "stop_cost": _usual_stop_cost(problem),
+        "discount_rate": problem.discount_rate,
+        "failure_count": problem.failure_count,
+        "unit": study.settings.unit if as_read else None,
+    }
+    return _frame(
+        {
+            "setting": name,
+            "value": None if values.get(name) == "" else as_cell(values.get(name)),
+            "meaning": meaning,
+        }
+        for name, meaning in MEANINGS.items()
+        if name not in RULE_SETTINGS and name != "clock"
+    )
+
+
+def _components(study: Study, as_read: bool) -> list[dict[str, Any]]:
+    records = component_records(study.problem.components)
+    for record, origin in zip(records, study._origins, strict=True) if as_read else ():
+        blanks = [*origin.filled] if study.history is not None else []
+        blanks = [name for name in blanks if name != "initial_age"]
+        if study.settings.unit is not None and (
+            study.vehicles or origin.component.name in (study.fits or ())
+        ):
+            blanks.append("initial_age")
+        found = [f"{name} {record[name]:.6g}" for name in blanks if record.get(name) is not None]
+        record |= {name: None for name in blanks if name in record}
+        if any(each.choice for each in study._origins):
+            record["model"] = origin.choice or None
+        if found:
+            record["remark"] = f"The blanks gave {', '.join(found)}."
+    by_name = {record["component"]: record for record in records}
+    for group in study.groups:
+        for member in group.members:
+            if not isinstance(member, str):
+                raise InputError(f"The group {group.name!r} holds another group, which a table cannot.")
+            by_name[member] |= {"group": group.name, "group_needs": group.needed}
+    return records
+
+
+def _levels(problem: Problem) -> list[dict[str, Any]]:
+    return [
+        {"component": component.name, "level": level.name} | vars(level)
+        for component in problem.components
+        for level in component.levels
+    ]
+
+
+def _usual_stop_cost(problem: Problem) -> float:
+    costs: list[float] = problem.stop_costs.tolist()
+    return max(costs, key=costs.count)
+
+
+def _rules(problem: Problem) -> list[dict[str, Any]]:
+    rows = [rules.rule_row(rule) for rule in problem.rules]
+    if isinstance(problem.stop_cost, tuple):
+        by_cost: dict[float, list[int]] = {}
+        for period, cost in enumerate(problem.stop_cost, 1):
+            by_cost.setdefault(cost, []).append(period)
+        if len(by_cost) > 1:
+            del by_cost[_usual_stop_cost(problem)]
+        rows += [rules.rule_row(rules.StopCost(cost, periods)) for cost, periods in by_cost.items()]
+    return [row for row in rows if row]
