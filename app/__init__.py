@@ -7,7 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from maintplan import availability as availability
+    from maintplan import charts as charts
+    from maintplan.history import LogOptions as LogOptions
+    from maintplan.history import inspect_log as inspect_log
+    from maintplan.history import read_history as read_history
     from maintplan.optimizer import rules as rules
+    from maintplan.optimizer.analysis.downtime import downtime as downtime
+    from maintplan.optimizer.analysis.redundancy import Group as Group
+    from maintplan.optimizer.analysis.redundancy import evaluate_redundancy as evaluate_redundancy
+    from maintplan.optimizer.analysis.replanning import replan as replan
+    from maintplan.optimizer.analysis.risk import simulate as simulate
+    from maintplan.optimizer.analysis.sensitivity import sensitivity as sensitivity
+    from maintplan.optimizer.comparison import Comparison as Comparison
+    from maintplan.optimizer.comparison import compare as compare
     from maintplan.optimizer.component import Action as Action
     from maintplan.optimizer.component import Component as Component
     from maintplan.optimizer.evaluation import Evaluation as Evaluation
@@ -16,27 +29,58 @@ if TYPE_CHECKING:
     from maintplan.optimizer.plan import Plan as Plan
     from maintplan.optimizer.problem import Problem as Problem
     from maintplan.optimizer.schedule import Schedule as Schedule
+    from maintplan.optimizer.solvers.interface import Progress as Progress
+    from maintplan.optimizer.solvers.minlp import nonlinear_model as nonlinear_model
     from maintplan.optimizer.solving import optimise as optimise
     from maintplan.optimizer.solving import pareto_front as pareto_front
     from maintplan.optimizer.solving import solve as solve
+    from maintplan.optimizer.target import Target as Target
+    from maintplan.reliability.errors import InfeasibleError as InfeasibleError
+    from maintplan.reliability.errors import InputError as InputError
+    from maintplan.reliability.errors import MaintplanError as MaintplanError
+    from maintplan.reliability.errors import NoPlanFoundError as NoPlanFoundError
+    from maintplan.reliability.fits import Fits as Fits
+    from maintplan.reliability.fitting import fit as fit
+    from maintplan.reliability.history import History as History
+    from maintplan.reliability.models import LogLinear as LogLinear
+    from maintplan.reliability.models import PowerLaw as PowerLaw
+    from maintplan.study import Study as Study
+    from maintplan.study import example_tables as example_tables
+    from maintplan.study import read_components as read_components
+    from maintplan.study import read_schedule as read_schedule
+    from maintplan.study import read_study as read_study
+    from maintplan.study import write_example as write_example
+    from maintplan.workbook import write_workbook as write_workbook
+
+    __version__: str
 
 _HOMES = {
-    "history": ("read_history",),
-    "study": ("read_components", "read_schedule", "read_study"),
+    "history": ("LogOptions", "inspect_log", "read_history"),
+    "study": ("Study", "example_tables", "read_components", "read_schedule", "read_study", "write_example"),
     "workbook": ("write_workbook",),
-    "reliability": ("fit",),
-    "reliability.errors": ("MaintplanError", "InputError", "InfeasibleError", "NoPlanFoundError"),
+    "reliability.errors": ("InfeasibleError", "InputError", "MaintplanError", "NoPlanFoundError"),
+    "reliability.fits": ("Fits",),
+    "reliability.fitting": ("fit",),
     "reliability.history": ("History",),
-    "reliability.models": ("PowerLaw", "LogLinear"),
+    "reliability.models": ("LogLinear", "PowerLaw"),
+    "optimizer.analysis.downtime": ("downtime",),
+    "optimizer.analysis.redundancy": ("Group", "evaluate_redundancy"),
+    "optimizer.analysis.replanning": ("replan",),
+    "optimizer.analysis.risk": ("simulate",),
+    "optimizer.analysis.sensitivity": ("sensitivity",),
+    "optimizer.comparison": ("Comparison", "compare"),
     "optimizer.component": ("Action", "Component"),
     "optimizer.evaluation": ("Evaluation", "evaluate"),
     "optimizer.front": ("Front",),
     "optimizer.plan": ("Plan",),
     "optimizer.problem": ("Problem",),
     "optimizer.schedule": ("Schedule",),
+    "optimizer.solvers.interface": ("Progress",),
+    "optimizer.solvers.minlp": ("nonlinear_model",),
     "optimizer.solving": ("optimise", "pareto_front", "solve"),
+    "optimizer.target": ("Target",),
 }
-_MODULES = {"rules": "optimizer.rules"}
+_MODULES = {"availability": "availability", "charts": "charts", "rules": "optimizer.rules"}
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
 if not TYPE_CHECKING:  # a visible __getattr__ would make type checkers accept any misspelt name

@@ -9,7 +9,18 @@ from typing import Annotated
 import typer
 
 # Each command, in the order of `--help`, and the module here that has a function of its name.
-COMMANDS: dict[str, str] = {}
+COMMANDS = {
+    "example": "examples",
+    "fit": "fitting",
+    "plan": "planning",
+    "evaluate": "planning",
+    "replan": "planning",
+    "risk": "analysis",
+    "sensitivity": "analysis",
+    "redundancy": "analysis",
+    "compare": "comparing",
+    "export": "planning",
+}
 
 
 def _show_version(asked: bool) -> None:

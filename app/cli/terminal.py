@@ -117,3 +117,8 @@ def money(amount: float) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.2f} %"
+
+
+def lines(paragraphs: Iterable[object]) -> None:
+    for paragraph in paragraphs:
+        say(paragraph)

@@ -1,0 +1,164 @@
+"""The commands that examine a plan: risk, sensitivity and redundancy."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+from maintplan.cli.files import OutputFlags
+from maintplan.cli.options import Document, JsonFlag, command, flag
+from maintplan.cli.progress import progress_bar
+from maintplan.cli.study_options import ScheduleFlag, SearchFlags, StudyArgument, StudyFlags
+from maintplan.reliability.errors import InputError
+
+if TYPE_CHECKING:
+    from maintplan.optimizer.analysis.redundancy import Group
+    from maintplan.optimizer.analysis.risk import Risk
+    from maintplan.optimizer.analysis.sensitivity import Sensitivity
+    from maintplan.optimizer.evaluation import Evaluation
+    from maintplan.study import Study
+
+ANALYSIS = "Analysis"
+_GROUP = re.compile(r"\s*(?:(?P<name>[^=]+?)\s*=)?\s*(?P<needed>\d+)\s+of\s+(?P<members>.+)", re.IGNORECASE)
+
+
+@command
+def risk(
+    path: StudyArgument,
+    runs: Annotated[int, flag(ANALYSIS, "N", "Runs to simulate. Default: 10000.")] = 10_000,
+    service_level: Annotated[
+        str | None, flag(ANALYSIS, "P", "The chance that the spares suffice. Default: 0.95.")
+    ] = None,
+    schedule: ScheduleFlag = None,
+    *,
+    flags: StudyFlags,
+    search: SearchFlags,
+    output: OutputFlags,
+    as_json: JsonFlag = False,
+) -> Document:
+    """Simulate a plan: the spread of its cost and failures, and the spare parts it needs.
+
+    The plan is --schedule or the workbook's Schedule sheet. With neither, it is solved for first.
+    """
+    from maintplan.cli.results import Results
+    from maintplan.optimizer.analysis.risk import check_simulation
+
+    study = flags.read(path, schedule=schedule, service_level=service_level, **search.settings())
+    check_simulation(study.problem, runs, study.settings.service_level)
+    plan = _plan_to_examine(study, search, output)
+    return {"plan": plan.to_dict()} | Results(study, plan, risk=analyse_risk(study, plan, runs=runs)).deliver(
+        output
+    )
+
+
+@command
+def sensitivity(
+    path: StudyArgument,
+    change: Annotated[str, flag(ANALYSIS, "SHARE", "How far to move each input. Default: 20%.")] = "0.2",
+    schedule: ScheduleFlag = None,
+    *,
+    flags: StudyFlags,
+    search: SearchFlags,
+    output: OutputFlags,
+    as_json: JsonFlag = False,
+) -> Document:
+    """See which inputs move the cost most, and what keeping the plan loses if they are wrong.
+
+    The plan is chosen as for risk. All the changed problems share one time limit.
+    """
+    from maintplan.cli.results import Results
+    from maintplan.optimizer.analysis.sensitivity import check_change
+    from maintplan.tables import parse_number
+
+    share = check_change(parse_number(change))
+    study = flags.read(path, schedule=schedule, **search.settings())
+    plan = _plan_to_examine(study, search, output)
+    varied = analyse_sensitivity(study, plan, change=share, options=search.keywords(study)["options"])
+    return {"plan": plan.to_dict()} | Results(study, plan, sensitivity=varied).deliver(output)
+
+
+@command
+def redundancy(
+    path: StudyArgument,
+    group: Annotated[
+        list[str] | None,
+        flag(ANALYSIS, "GROUP", "'Pumps = 1 of Pump A, Pump B'. Repeat it; a group may name earlier ones."),
+    ] = None,
+    schedule: ScheduleFlag = None,
+    *,
+    flags: StudyFlags,
+    search: SearchFlags,
+    output: OutputFlags,
+    as_json: JsonFlag = False,
+) -> Document:
+    """Score a plan where components back each other up, in parallel or k out of n.
+
+    The plan is chosen as for risk. Optimisation stays on the series model.
+    """
+    from maintplan.cli.results import Results
+    from maintplan.optimizer.analysis.redundancy import evaluate_redundancy
+    from maintplan.optimizer.evaluation import evaluate
+
+    study = flags.read(path, schedule=schedule, **search.settings())
+    if group:
+        study = replace(study, groups=_parse_groups(group, study.problem.names))
+    if not study.groups:
+        raise InputError("Say what is redundant, as in --group 'Pumps = 1 of Pump A, Pump B'.")
+    idle = dict.fromkeys(study.problem.names, "-" * study.problem.periods)
+    evaluate_redundancy(evaluate(study.problem, idle), study.groups)  # refuses bad groups before the search
+    plan = _plan_to_examine(study, search, output)
+    return {"plan": plan.to_dict()} | Results(study, plan).deliver(output)
+
+
+def analyse_risk(study: Study, plan: Evaluation, **keywords: Any) -> Risk:
+    from maintplan.optimizer.analysis.risk import simulate
+
+    settings = study.settings
+    return simulate(
+        plan, fits=study.fits, service_level=settings.service_level, seed=settings.seed, **keywords
+    )
+
+
+def analyse_sensitivity(study: Study, plan: Evaluation, **keywords: Any) -> Sensitivity:
+    from maintplan.optimizer.analysis.sensitivity import sensitivity as vary
+
+    keywords |= {name: getattr(study.settings, name) for name in ("solver", "time_limit", "seed")}
+    with progress_bar() as progress:
+        return vary(plan, target=study.target, progress=progress, **keywords)
+
+
+def _plan_to_examine(study: Study, search: SearchFlags, output: OutputFlags) -> Evaluation:
+    from maintplan.optimizer.evaluation import evaluate
+    from maintplan.optimizer.solving import solve
+
+    output.check(study.inputs)
+    if study.edited_schedule is not None:
+        return evaluate(study.problem, study.edited_schedule)
+    with progress_bar() as progress:
+        return solve(study.problem, **search.keywords(study), progress=progress)
+
+
+def _parse_groups(texts: list[str], components: tuple[str, ...]) -> tuple[Group, ...]:
+    """The outermost groups. A member that is no component is an earlier group, which it then contains."""
+    from maintplan.optimizer.analysis.redundancy import Group
+
+    outermost: list[Group] = []
+    for text in texts:
+        found = _GROUP.fullmatch(text)
+        if not found:
+            raise InputError(f"Write a group as 'Pumps = 1 of Pump A, Pump B' or '2 of Motor', not {text!r}.")
+        members: list[str | Group] = []
+        for name in _split_names(found["members"], components):
+            inner = next((each for each in outermost if each.name == name and name not in components), None)
+            if inner:
+                outermost.remove(inner)
+            members.append(inner or name)
+        outermost.append(Group(found["name"] or text.strip(), members, int(found["needed"])))
+    return tuple(outermost)
+
+
+def _split_names(text: str, known: tuple[str, ...]) -> list[str]:
+    """Split at commas, except those inside a known name."""
+    whole = "".join(f"{re.escape(name)}|" for name in sorted(known, key=len, reverse=True))
+    return [name.strip() for name in re.findall(rf"\s*({whole}[^,]+)\s*(?:,|$)", text)]

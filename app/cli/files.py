@@ -1,0 +1,70 @@
+"""The files that a command writes. They are checked before the work starts."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from maintplan.cli import terminal
+from maintplan.cli.options import ChartFormatFlag, ChartsFlag, OptionGroup, OutputFlag
+from maintplan.reliability.errors import InputError
+
+if TYPE_CHECKING:
+    from maintplan.output import Written
+
+CHART_FORMATS = ("png", "svg", "pdf", "html")
+
+
+def check_output(
+    path: Path | None, inputs: Iterable[object] = (), suffixes: Sequence[str] = (".xlsx",)
+) -> None:
+    """Refuse a `path` that cannot be written or is one of `inputs`."""
+    if path is not None:
+        from maintplan.output import SavedElsewhereWarning, check_destination
+
+        check_destination(path, inputs=inputs, suffixes=suffixes)
+        warnings.simplefilter("ignore", SavedElsewhereWarning)  # `announce` says it in plain words
+
+
+def announce(written: Written | None) -> list[str]:
+    """Say where a result went, and return its path for the JSON."""
+    if written is None:
+        return []
+    if written.notice:
+        terminal.warn(written.notice)
+    terminal.say(f"Wrote {written.path}", "green")
+    return [str(written.path)]
+
+
+@dataclass(frozen=True)
+class OutputFlags(OptionGroup):
+    output: OutputFlag = None
+    charts: ChartsFlag = None
+    chart_format: ChartFormatFlag = "png"
+
+    def check(self, inputs: Sequence[Path]) -> None:
+        if self.chart_format not in CHART_FORMATS:
+            raise InputError(
+                f"--chart-format must be one of {', '.join(CHART_FORMATS)}, not {self.chart_format!r}."
+            )
+        check_output(self.output, inputs)
+        if self.charts is not None:
+            if self.charts.is_file():
+                raise InputError(f"--charts takes a folder, but {self.charts} is a file. Name a folder.")
+            self.charts.mkdir(parents=True, exist_ok=True)
+            check_output(self.charts / f"chart.{self.chart_format}", inputs, ())
+
+    def save_charts(self, charts: Mapping[str, Any], inputs: Sequence[Path]) -> list[str]:
+        """Save each chart under its name in the folder of `--charts`."""
+        from maintplan.charts import save_chart
+
+        paths: list[str] = []
+        if self.charts is not None:
+            for name, chart in charts.items():
+                paths += announce(
+                    save_chart(chart, self.charts / f"{name}.{self.chart_format}", inputs=inputs)
+                )
+        return paths

@@ -1,0 +1,135 @@
+"""The command that fits a failure log."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from maintplan.cli import terminal
+from maintplan.cli.files import OutputFlags, announce
+from maintplan.cli.options import Document, JsonFlag, command, flag
+from maintplan.cli.study_options import FITTING, LogFlags
+from maintplan.reliability.errors import InputError
+
+if TYPE_CHECKING:
+    from maintplan.reliability.component_fit import ComponentFit
+    from maintplan.reliability.fits import Fits
+
+
+@command
+def fit(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="HISTORY...", help="One or more files of one log.", show_default=False),
+    ],
+    estimator: Annotated[str, flag(FITTING, "HOW", "least-squares (default) or mle.")] = "least-squares",
+    model: Annotated[
+        list[str] | None,
+        flag(
+            FITTING,
+            "NAME",
+            "auto (default), constant, power-law or log-linear; or COMPONENT=NAME.",
+            "--model",
+        ),
+    ] = None,
+    age_factor: Annotated[
+        list[str] | None, flag(FITTING, "COMPONENT=F", "Take this age factor as known, not estimated.")
+    ] = None,
+    repair_checks: Annotated[
+        bool, flag(FITTING, None, "Test minimal repair against renewal and Kijima I, II.", "--repair-checks")
+    ] = False,
+    *,
+    log: LogFlags,
+    output: OutputFlags,
+    as_json: JsonFlag = False,
+) -> Document:
+    """Test a failure log for wear, and fit a failure model to each component."""
+    from maintplan.history import read_history
+    from maintplan.reliability import fitting
+    from maintplan.tables import parse_number
+
+    output.check(paths)
+    history = read_history(paths, **log.given())
+    factors = _by_component(age_factor, history.components)
+    fits = fitting.fit(
+        history,
+        estimator=estimator,
+        model=_by_component(model, history.components),
+        age_factors={name: parse_number(factor) for name, factor in factors.items()},
+    )
+    if history.report:
+        terminal.heading("The log")
+        terminal.lines(history.report.lines())
+    _show(fits, repair_checks)
+    files = []
+    if output.output is not None:
+        from maintplan.workbook import write_fits
+
+        files += announce(write_fits(output.output, fits, history=history, inputs=paths))
+    if output.charts is not None:
+        from maintplan.charts import fit_chart
+
+        files += output.save_charts({"fits": fit_chart(fits)}, paths)
+    report = history.report.to_dict() if history.report else None
+    return fits.to_dict(repair_checks) | {"import_report": report, "files": files}
+
+
+def _by_component(texts: list[str] | None, components: tuple[str, ...]) -> dict[str, str]:
+    """COMPONENT=VALUE pairs; a bare value holds for every component that no pair names."""
+    pairs = [
+        (name.strip(), value.strip()) for name, _, value in (text.rpartition("=") for text in texts or ())
+    ]
+    if any(not value for _, value in pairs):
+        raise InputError("Give a value after the '=', as in --model Pump=constant.")
+    shared = {component: value for name, value in pairs if not name for component in components}
+    return shared | {name: value for name, value in pairs if name}
+
+
+def _show(fits: Fits, repair_checks: bool) -> None:
+    ranking = fits.ranking()
+    names = [str(name) for name in ranking.index]
+    for name in names:
+        _show_component(fits[name], repair_checks)
+    costed = bool(ranking["cost"].notna().any())
+    terminal.heading(f"Components, by the {'cost' if costed else 'number'} of their failures")
+    rows = [
+        (
+            name,
+            fits[name].verdict,
+            f"{fits[name].failures:,}",
+            fits[name].units,
+            *("" if value is None else f"{value:.2f}" for value in _tests(fits[name])),
+            *[terminal.money(cost)] * costed,
+        )
+        for name, cost in zip(names, ranking["cost"].fillna(0), strict=True)
+    ]
+    headings = ("Component", "Verdict", "Failures", "Units", "Laplace", "Lewis-Robinson", *["Cost"] * costed)
+    terminal.table(headings, rows, left=2)
+
+
+def _tests(fitted: ComponentFit) -> tuple[float | None, float | None]:
+    return fitted.trend.laplace, fitted.trend.lewis_robinson
+
+
+def _show_component(fitted: ComponentFit, repair_checks: bool) -> None:
+    terminal.heading(f"{fitted.name}: {fitted.verdict}")
+    facts: dict[str, object] = {"Why": fitted.reason}
+    if fitted.chosen:
+        facts["Model"] = f"{fitted.chosen}; ranges are 95 % intervals" + f", ages in {fitted.clock}" * bool(
+            fitted.clock
+        )
+        for (name, _), other in fitted.estimates.items():
+            if name == fitted.model_name and other.model != fitted.model:
+                facts["Beside it"] = other
+    if fitted.goodness_of_fit:
+        facts["Goodness"] = fitted.goodness_of_fit.verdict
+    if fitted.maintenances:
+        facts["Age factor"] = fitted.age_factor_note
+    if repair_checks and fitted.repair_check:
+        facts["Repairs"] = fitted.repair_check.verdict
+    terminal.facts(facts)
+    for warning in fitted.warnings:
+        if warning not in facts.values():
+            terminal.warn(f"{fitted.name}: {warning}")
