@@ -39,7 +39,7 @@ def risk_chart(risk: Risk, *, currency: str = "") -> AnyChart:
         "low:Q",
         title=cost_title("Cost", currency),
         scale=alt.Scale(zero=False, nice=False),
-        axis=number_axis(grid=False),
+        axis=number_axis(grid=False, tickCount=5),
     )
     bars = (
         drawn_from(bands)
@@ -94,6 +94,7 @@ def sensitivity_chart(sensitivity: Sensitivity, *, currency: str = "") -> AnyCha
     table = (
         shown.assign(label=labels).rename(columns=cases).melt("label", var_name="case", value_name="change")
     )
+    table = table.sort_values("change", key=abs, ascending=False)  # a short bar is drawn over a long one
     bars = (
         drawn_from(table)
         .mark_bar()

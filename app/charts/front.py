@@ -79,7 +79,11 @@ def front_chart(
     if len(marked):
         marks = drawn_from(marked).mark_point(filled=True, opacity=1, size=190)
         layers.append(marks.encode(x, y, colour, shape, tooltip=_tooltip(bounded=False)))
-    subtitle = "No schedule as reliable can cost less than the dashed line." if _BOUND in present else None
+    subtitle = (
+        "For each point, no schedule as reliable can cost less than its lower bound."
+        if _BOUND in present
+        else None
+    )
     chart = alt.layer(*layers).properties(width=WIDTH, height=HEIGHT)
     return styled(chart, "What more reliability costs", subtitle)
 
@@ -98,9 +102,7 @@ def comparison_chart(comparison: Comparison, *, currency: str = "") -> AnyChart:
         }
     )
     base = drawn_from(points).encode(x, y)
-    lines = base.mark_line(strokeWidth=1.2, opacity=0.7).encode(
-        stroke=alt.Stroke("series:N", scale=colour["scale"], legend=None)
-    )
+    lines = base.mark_line(strokeWidth=1.2, opacity=0.7).encode(colour)
     dots = base.mark_point(filled=True, size=42, opacity=0.85).encode(
         colour, shape, tooltip=_tooltip(bounded=False)
     )

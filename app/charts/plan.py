@@ -25,7 +25,7 @@ def schedule_chart(plan: Evaluation, *, labels: Sequence[str] | None = None) -> 
     """Components by periods, with each action as a coloured cell. `labels` name the periods."""
     problem = plan.problem
     names = distinct_labels(problem.names)
-    across = min(30.0, max(WIDTH / problem.periods, min(16.0, _WIDEST / problem.periods)))
+    across = min(30.0, max(WIDTH / problem.periods, min(20.0, _WIDEST / problem.periods)))
     down = min(26.0, _TALLEST / len(names))
     meanings: dict[str, dict[str, None]] = {}
     for component in problem.components:
@@ -92,7 +92,7 @@ def _period_axis(periods: int, across: float, labels: Sequence[str] | None) -> a
     if labels is not None and len(labels) != periods:
         raise InputError(f"There are {len(labels)} labels for {periods} periods. Give one a period.")
     dated = labels is not None and list(labels) != [str(period + 1) for period in range(periods)]
-    needed = math.ceil((14 if dated else 7 * len(str(periods)) + 2) / across)
+    needed = math.ceil((14 if dated else 7 * len(str(periods)) + 5) / across)
     step = next((step for step in (1, 2, 3, 6, 12, 24, 60) if step >= needed), needed)
     shown = list(range(1, periods + 1, step) if dated else range(step, periods + 1, step))
     axis = alt.Axis(

@@ -2,24 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from maintplan.workbook.book import Book
+from maintplan.output import Written
+from maintplan.workbook.book import Book, Destination
 from maintplan.workbook.columns import COUNT, MONEY, NUMBER, Column, Fact
 from maintplan.workbook.sheet import Sheet
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from maintplan.optimizer.component import Component
     from maintplan.reliability.component_fit import ComponentFit
     from maintplan.reliability.fits import Fits
+    from maintplan.reliability.history import History
     from maintplan.reliability.import_report import ImportReport
 
 _SHARE, _STATISTIC = "0.0%", "0.00"
 _ESTIMATORS = {"mle": "maximum likelihood", "least-squares": "least squares"}
+
+
+def write_fits(
+    destination: Destination, fits: Fits, *, history: History | None = None, inputs: Iterable[object] = ()
+) -> Written | None:
+    """Write the fits, and how `history` was read, as a workbook with no plan. See `write_workbook`."""
+    book = Book()
+    add_fits(book, fits)
+    if history is not None and history.report is not None:
+        add_import_report(book, history.report)
+    return book.save(destination, inputs=inputs)
 
 
 def add_fits(book: Book, fits: Fits | None, components: Sequence[Component] = ()) -> None:

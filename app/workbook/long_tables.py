@@ -70,6 +70,8 @@ def _column(values: pd.Series, style: int, date_style: int) -> list[str]:
     """Each cell's XML from its style on. Logs repeat themselves, so each distinct value is done once."""
     if values.dtype == np.float64 and np.isfinite(values).all():
         return [f' s="{style}"><v>{number!r}</v></c>' for number in values.tolist()]
+    if values.dtype == object:  # factorize would take True and 1 for the same value
+        values = pd.Series([plain(value) for value in values.tolist()], dtype=object)
     codes, distinct = pd.factorize(values)
     cells = [_cell(value, style, date_style) for value in (*distinct, None)]
     return list(np.array(cells, dtype=object)[codes])

@@ -130,8 +130,6 @@ def _by_category(chart: Chart, table: PlacedTable, bars: bool, named: bool) -> A
     lines: Any = LineChart(varyColors=False)
     if chart.stacked:
         columns.grouping, columns.overlap = "stacked", 100
-    elif chart.horizontal:
-        columns.overlap = 100
     for index, series in enumerate(chart.series):
         added, labels = _series(series, index, table), table.cells(chart.x, series.rows)
         added.cat = AxDataSource(strRef=StrRef(f=labels)) if named else AxDataSource(numRef=NumRef(f=labels))
