@@ -68,7 +68,9 @@ class FrontSpares(Result):
         return super().to_dict() | {"front": records(self.points)}
 
     def _repr_html_(self) -> str:
-        return super()._repr_html_() + self.steps().to_html(max_rows=30, formatters={"cost": "{:,.0f}".format})
+        return super()._repr_html_() + self.steps().to_html(
+            max_rows=30, formatters={"cost": "{:,.0f}".format}
+        )
 
 
 def failure_rate(source: Fits | ComponentFit | Evaluation, *, over: float | None = None) -> float:

@@ -43,9 +43,13 @@ def _panel(view: View, plot: Plot) -> Any:
         many = len(names) > len(PALETTE)
         scale = alt.Scale(domain=names, scheme="viridis") if many else alt.Scale(domain=names)
         legend = alt.Legend(columns=2 if len(max(names, key=len, default="")) > 16 else 4)
-        base = base.encode(color=alt.Color("line:N", title=None, scale=scale, legend=legend if any(names) else None))
+        base = base.encode(
+            color=alt.Color("line:N", title=None, scale=scale, legend=legend if any(names) else None)
+        )
         marked = len(data) <= _MOST_MARKED * len(names) and view.style == "lines"
-        layers = [base.mark_line(point=marked, interpolate="step-after" if view.style == "steps" else "linear")]
+        layers = [
+            base.mark_line(point=marked, interpolate="step-after" if view.style == "steps" else "linear")
+        ]
     if "low" in data:
         layers.append(base.mark_rule(strokeWidth=2).encode(y="low:Q", y2="high:Q"))
     if plot.limit is not None and (plot.limit > 0 or not plot.log):
@@ -92,7 +96,10 @@ def _y(view: View, plot: Plot, data: pd.DataFrame) -> Any:
     if plot.log:
         scale, axis = alt.Scale(type="log"), alt.Axis(tickCount=5, format="~g")
     elif plot.y == "spares":
-        scale, axis = alt.Scale(domain=[0, 1 + data["y"].to_numpy().max(initial=0)]), alt.Axis(tickMinStep=1, format="d")
+        scale, axis = (
+            alt.Scale(domain=[0, 1 + data["y"].to_numpy().max(initial=0)]),
+            alt.Axis(tickMinStep=1, format="d"),
+        )
     else:
         scale = alt.Scale(zero=view.style == "bars" or plot.y == "mean_hazard_time")
         axis = alt.Axis(format="~%" if plot.y in SHARES else ",~g", tickCount=6)
@@ -100,4 +107,7 @@ def _y(view: View, plot: Plot, data: pd.DataFrame) -> Any:
 
 
 def _tooltips(view: View, plot: Plot) -> list[Any]:
-    return [alt.Tooltip("x:N", title=heading(view.x)), alt.Tooltip("y:Q", title=heading(plot.y), format=",.6~g")]
+    return [
+        alt.Tooltip("x:N", title=heading(view.x)),
+        alt.Tooltip("y:Q", title=heading(plot.y), format=",.6~g"),
+    ]

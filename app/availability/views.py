@@ -175,7 +175,10 @@ def _around_window(result: WindowHazard) -> View:
 
 def _standby_view(table: pd.DataFrame, rates: list[float] | None = None) -> View:
     table, x, group = _axes(table, "failure_rate1", "failure_rate2")
-    plots = [Plot("Availability by failure rate", "availability"), Plot("Mean time to system failure", "mtsf")]
+    plots = [
+        Plot("Availability by failure rate", "availability"),
+        Plot("Mean time to system failure", "mtsf"),
+    ]
     if table["benefit_rate"].any():
         plots.append(Plot("Benefit per unit of time", "benefit_rate"))
     chosen = _row(table, failure_rate1=rates[0], failure_rate2=rates[1]) if rates else None

@@ -20,7 +20,11 @@ _MOST_LINES = 12
 
 
 def write_availability(
-    destination: Destination, source: Result | pd.DataFrame, *, currency: str = "", inputs: Iterable[object] = ()
+    destination: Destination,
+    source: Result | pd.DataFrame,
+    *,
+    currency: str = "",
+    inputs: Iterable[object] = (),
 ) -> Written | None:
     """Write a result or a sweep with its inputs, tables and charts, to a path or a binary file object.
 

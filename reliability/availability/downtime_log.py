@@ -85,7 +85,12 @@ def log_availability(
         mean_in_maintenance=float((down / table["observed_hours"]).sum()),
         fleet_availability=float(1 - (down / table["observed_hours"]).mean()),
         by_unit=table.assign(**_ratios(table)).rename_axis("unit").reset_index(),
-        inputs={"units": len(table), "clock": history.clock, "hours_per_unit": hours, "logistic_hours": delay},
+        inputs={
+            "units": len(table),
+            "clock": history.clock,
+            "hours_per_unit": hours,
+            "logistic_hours": delay,
+        },
         notes=tuple(notes),
     )
 
@@ -122,13 +127,17 @@ def _work(history: History, windows: pd.DataFrame, hours: float) -> tuple[pd.Dat
             "Give a number of 0 or more."
         )
     inside = work["time"].between(work["unit"].map(windows["start"]), work["unit"].map(windows["end"]))
-    notes = [] if inside.all() else [f"Left out: {counted((~inside).sum(), 'job')} outside the time observed."]
+    notes = (
+        [] if inside.all() else [f"Left out: {counted((~inside).sum(), 'job')} outside the time observed."]
+    )
     work = work[inside].sort_values(["unit", "time"])
     for kind, events in _KINDS.items():
         of_kind = work["event"].isin(events)
         blank, mean = of_kind & work["downtime"].isna(), work.loc[of_kind, "downtime"].mean()
         if blank.any():
-            taken = "0 hours, as none has one" if np.isnan(mean) else f"the mean of the rest, {mean:.4g} hours"
+            taken = (
+                "0 hours, as none has one" if np.isnan(mean) else f"the mean of the rest, {mean:.4g} hours"
+            )
             notes.append(f"{counted(blank.sum(), f'{kind} job')} without a down time counted as {taken}.")
             work.loc[blank, "downtime"] = np.nan_to_num(mean)
     timed = work[work["downtime"] > 0]

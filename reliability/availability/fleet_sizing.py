@@ -100,7 +100,7 @@ def require_target(target: float) -> float:
 
 
 def _first(meets: Callable[[int], bool], low: int, high: int) -> int | None:
-    """The least count from `low` to `high` that meets a test which stays met. Small counts are tried first."""
+    """The least count from `low` to `high` that meets a test which stays met. Small ones are tried first."""
     stride = 1
     while low <= high:
         probe = min(low + stride - 1, high)

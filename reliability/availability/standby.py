@@ -73,7 +73,9 @@ def standby_availability(
 
     in_time, too_late, down = (
         float(value)
-        for value in sum(rate / total * _race(each, total) for rate, each in zip(rates, durations, strict=True))
+        for value in sum(
+            rate / total * _race(each, total) for rate, each in zip(rates, durations, strict=True)
+        )
     )
     cycle = 1 + down
     first, second = (rate * each.mean / cycle for rate, each in zip(rates, durations, strict=True))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,8 +20,6 @@ from maintplan.reliability.errors import InputError, require_count
 if TYPE_CHECKING:
     import pandas as pd
 
-Accuracy: TypeAlias = Literal["exact", "approximation", "simulation"]
-
 METHODS = ("auto", "exact", "simulation", "poisson", "hs", "os", "ce")
 FAILURES = 400_000
 _MAX_RECIPE_STATES = 20_000
@@ -29,7 +27,10 @@ _MAX_RECIPE_STATES = 20_000
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class WindowHazard(Result):
-    """`crews` is None where they are unlimited; `mean_hazard_time` is None where no failure overruns."""
+    """`crews` is None where they are unlimited; `mean_hazard_time` is None where no failure overruns.
+
+    `accuracy` is "exact", "approximation" or "simulation".
+    """
 
     title = "Failures that outlast the time window"
 
@@ -41,7 +42,7 @@ class WindowHazard(Result):
     mean_hazard_time: float | None = figure("Mean overrun when it does")
     mean_hazard_time_interval: tuple[float, float] | None = figure("95 % interval of that", optional=True)
     method: str = figure("Method")
-    accuracy: Accuracy = figure("Kind of answer")
+    accuracy: str = figure("Kind of answer")
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"crews": self.crews}
@@ -175,7 +176,9 @@ class Depot:
             last = max(spares, crews) + math.ceil(30 / math.log(crews / self.load))
             if last > _MAX_RECIPE_STATES:
                 raise InputError(f"The queue is too long for the {self.method} method. Use the default.")
-            wait = service_gap.wait_behind(service_gap.away_in_queue(self.load, crews, last), spares, delivery)
+            wait = service_gap.wait_behind(
+                service_gap.away_in_queue(self.load, crews, last), spares, delivery
+            )
         return service_gap.gap_with_unlimited_crews(wait, self.exchange, delivery)
 
     def _caveats(self, spares: int, crews: int | None) -> list[str]:

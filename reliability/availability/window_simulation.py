@@ -42,7 +42,8 @@ def simulate(
     warm_up = failures // 10
     streams = np.random.default_rng(seed).spawn(len(durations))
     between, exchange, repair, window = (
-        duration.sample(warm_up + failures, stream) for duration, stream in zip(durations, streams, strict=True)
+        duration.sample(warm_up + failures, stream)
+        for duration, stream in zip(durations, streams, strict=True)
     )
     failed = np.cumsum(between)
     delivery = repair if crews is None else _queue_for_crews(failed, repair, crews) + repair
@@ -83,7 +84,9 @@ def _estimate(overruns: Floats, short: bool) -> Estimate:
     # Batches say little about a rare event; the binomial interval is the least it can be.
     least = stats.binomtest(hazards, count).proportion_ci()
     low, high = min(probability - spread, float(least.low)), max(probability + spread, float(least.high))
-    warnings = ["The run is short for so busy a depot, so the intervals are too narrow. Simulate more."] * short
+    warnings = [
+        "The run is short for so busy a depot, so the intervals are too narrow. Simulate more."
+    ] * short
     if hazards < _FEW_HAZARDS:
         warnings.append(f"Only {hazards} of the simulated failures overran the window. Simulate more.")
     overrun = float(overruns.sum() / hazards) if hazards else None

@@ -81,7 +81,9 @@ def cheapest_window(
         tried.append(found := solve(*pair))
         if all(_range(found, name)[1] <= limit for name, limit in limits.items()):
             asked = {f"max_{name}": limit for name, limit in limits.items()} | prices_given
-            bounds = f"{most_spares} spares" + (f" and {crew_counts[-1]} crews" if crew_cost is not None else "")
+            bounds = f"{most_spares} spares" + (
+                f" and {crew_counts[-1]} crews" if crew_cost is not None else ""
+            )
             return replace(
                 found,
                 cost=None if spare_cost is None else cost(pair),
