@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from maintplan.history import OPTION_HELP
 from maintplan.output import write_atomically
 from maintplan.reliability.errors import InputError
 from maintplan.study import levels, rules
@@ -50,6 +51,7 @@ _EXAMPLES = {
         },
     ),
 }
+_LOG_SETTINGS = ("columns", "events", "where", "in_service", "log_start", "log_end")
 _HELP = (
     "This sheet is not read. Copy a row into the Rules sheet and change it. "
     "A blank component means every component."
@@ -62,9 +64,10 @@ def example_tables(name: str) -> dict[str, pd.DataFrame]:
     name = _known(name)
     values = {"format_version": FORMAT_VERSION} | _EXAMPLES[name].settings
     rows = [(key, values.get(key), meaning) for key, meaning in MEANINGS.items() if key not in RULE_SETTINGS]
+    rows += [(key, None, text) for key, text in OPTION_HELP.items() if key in _LOG_SETTINGS]
     tables = {"Settings": pd.DataFrame(rows, columns=["setting", "value", "meaning"], dtype=object)}
     for sheet, file in _EXAMPLES[name].files.items():
-        tables[sheet] = pd.read_csv(io.BytesIO(_content(name, file)), float_precision="round_trip")
+        tables[sheet] = pd.read_csv(io.BytesIO(_content(name, file)))
     if "History" in tables:
         tables["History"]["date"] = pd.to_datetime(tables["History"]["date"]).dt.date
     return tables

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from maintplan.optimizer.problem import Problem
-from maintplan.optimizer.rules import BookedStop, NoStop, Rule
+from maintplan.optimizer.rules import BookedStop, MaxInterval, NoStop, Rule
 from maintplan.reliability.errors import InputError, require_number
 from maintplan.study.findings import Findings
 from maintplan.study.rules import KINDS, Stated, StopCost, build_rule, rule_from_text, with_component_found
@@ -46,6 +46,14 @@ def with_policy(
             with located(place):
                 problem.limits_of([rule])
             rules.append(rule)
+    aged = {component.name for component in problem.components if component.initial_age}
+    findings.notes += [
+        f"The rule '{rule}' counts from the start of the plan. Give it elapsed, for the periods already run."
+        for rule in rules
+        if isinstance(rule, MaxInterval)
+        and not rule.elapsed
+        and (aged & {rule.component} if rule.component else aged)
+    ]
     return replace(problem, stop_cost=_stop_cost(problem.periods, kept, entries, findings), rules=rules)
 
 

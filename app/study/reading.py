@@ -55,8 +55,12 @@ def read_study(
     Rule or its short text, replaces the study's rules of that kind for that component.
     """
     findings = Findings()
-    sheets = open_study(source)
-    entries = read_entries(sheets.filled("Settings"), settings, log_options, findings)
+    log_flags = log_options.to_text() if isinstance(log_options, LogOptions) else dict(log_options or {})
+    log_flags |= {
+        name: settings.pop(name) for name in list(settings) if name != "clock" and LogOptions.knows(name)
+    }
+    sheets = open_study(source, LogOptions.from_text(log_flags).format)
+    entries = read_entries(sheets.filled("Settings"), settings, log_flags, findings)
     files = {
         "Schedule": schedule,
         "Current schedule": current_schedule,
@@ -251,12 +255,16 @@ class _Reader:
 
     def _with_schedules(self, study: Study, edited: Table | None, current: Table | None) -> Study:
         problem = study.problem
-        if edited is not None:
-            schedule.require_horizon(edited, problem)
-            given = schedule.schedule_in(edited, problem, self.findings, study._boundaries)
-            study = replace(study, _read_edited=lambda: given)
-        elif sheet := self.sheets.filled("Schedule"):
-            study = replace(study, _read_edited=partial(schedule.read_schedule, sheet, problem))
+        try:
+            if table := self._schedule_table("Schedule") if edited is None else edited:
+                schedule.require_horizon(table, problem)
+                letters = schedule.schedule_in(table, problem, self.findings, study._boundaries)
+                study = replace(study, _edited=letters)
+        except InputError as error:
+            if edited is not None:
+                raise
+            # An earlier result's Schedule sheet must not stand in the way of a new plan.
+            study = replace(study, _edited=error)
         if current is None:
             return study
         letters = schedule.schedule_in(current, problem, self.findings, study._boundaries)
@@ -290,5 +298,5 @@ def _fit(history: History, rows: list[ComponentRow], settings: Settings) -> Fits
 
 
 def _filled(row: ComponentRow) -> tuple[str, ...]:
-    blank = [name for name in ("age_factor", "initial_age") if row.numbers[name] is None]
+    blank = ["age_factor"] if row.numbers["age_factor"] is None else []
     return (*blank, *(("gamma", "delta", "a0", "a1") if row.model is None else ()))

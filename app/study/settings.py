@@ -178,23 +178,18 @@ class Entries:
 def read_entries(
     sheet: Sheet | None,
     overrides: Mapping[str, Any],
-    log_options: LogOptions | Mapping[str, Any] | None,
+    log_flags: Mapping[str, Any],
     findings: Findings,
 ) -> Entries:
     """The Settings sheet with `overrides` laid over it. A target among them replaces the sheet's."""
     given, options = _read_sheet(sheet, findings) if sheet else ({}, LogOptions())
-    if isinstance(log_options, LogOptions):
-        log_options = log_options.to_text()
-    options = options.updated(**log_options or {})
-    flags = {}
-    for name, value in overrides.items():
-        if value is None or (isinstance(value, str | list | tuple) and not value):
-            continue
-        if name not in MEANINGS and LogOptions.knows(name):
-            options = options.updated(**{name: value})
-        else:
-            flags[_setting(name)] = Entry(value, f"--{name.replace('_', '-')}", True)
-    if (log_options or {}).get("clock"):
+    options = options.updated(**log_flags)
+    flags = {
+        _setting(name): Entry(value, f"--{name.replace('_', '-')}", True)
+        for name, value in overrides.items()
+        if value is not None and not (isinstance(value, str | list | tuple) and not value)
+    }
+    if log_flags.get("clock"):
         flags.setdefault("clock", Entry(options.clock, "--clock", True))
     if flags.keys() & TARGETS:
         given = {name: entry for name, entry in given.items() if name not in TARGETS}

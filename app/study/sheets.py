@@ -14,7 +14,7 @@ from maintplan.study import components, schedule, vehicles
 from maintplan.study.component_table import COLUMNS
 from maintplan.study.findings import Findings
 from maintplan.study.values import closest, listed, name_key, suggest
-from maintplan.tables import Sheet, Source, find_sheet, read_sheets
+from maintplan.tables import Sheet, Source, TableFormat, find_sheet, read_sheets
 
 StudySource: TypeAlias = Source | Mapping[str, Source | Mapping[str, Any]]
 
@@ -38,7 +38,7 @@ class StudySheets:
     others: list[Sheet]
 
     def filled(self, role: str) -> Sheet | None:
-        """The sheet, unless it is absent or has nothing below its headings."""
+        """The sheet, unless it is absent or empty."""
         sheet = self.by_role.get(role)
         return None if sheet is None or sheet.is_empty else sheet
 
@@ -66,8 +66,8 @@ class StudySheets:
                 (findings.warnings if match else findings.notes).append(f"{sheet.place} is not read.{hint}")
 
 
-def open_study(source: StudySource) -> StudySheets:
-    sheets = _from_tables(source) if isinstance(source, Mapping) else read_sheets(source)
+def open_study(source: StudySource, format: TableFormat) -> StudySheets:
+    sheets = _from_tables(source, format) if isinstance(source, Mapping) else read_sheets(source, format)
     if len(sheets) == 1 and not isinstance(source, Mapping):
         return StudySheets({"Components": sheets[0]}, [])
     by_role = {role: sheet for role, names in ROLES.items() if (sheet := find_sheet(sheets, *names))}
@@ -84,14 +84,14 @@ def open_study(source: StudySource) -> StudySheets:
     return StudySheets(by_role, others)
 
 
-def _from_tables(tables: Mapping[str, Source | Mapping[str, Any]]) -> list[Sheet]:
+def _from_tables(tables: Mapping[str, Source | Mapping[str, Any]], format: TableFormat) -> list[Sheet]:
     sheets = []
     for name, table in tables.items():
         if isinstance(table, Mapping):
             values = [as_cell(value) for value in table.values()]
             table = pd.DataFrame({"setting": list(table), "value": pd.Series(values, dtype=object)})
         if table is not None:
-            found = read_sheets(table)
+            found = read_sheets(table, format)
             sheet = find_sheet(found, name) or found[0]
             file = "The study" if isinstance(table, pd.DataFrame) else sheet.file
             sheets.append(replace(sheet, file=file, name=name))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
@@ -57,7 +57,7 @@ class Study:
     notes: tuple[str, ...] = ()
     inputs: tuple[Path, ...] = ()
     _origins: tuple[Origin, ...] = ()
-    _read_edited: Callable[[], Schedule] | None = None
+    _edited: Schedule | InputError | None = None
 
     @property
     def fitted(self) -> tuple[str, ...]:
@@ -67,10 +67,12 @@ class Study:
             c.name for c in self.problem.components if c.name in fits and fits[c.name].model == c.model
         )
 
-    @cached_property
+    @property
     def edited_schedule(self) -> Schedule | None:
         """The schedule given to evaluate, or else the Schedule sheet. A fault in it raises only here."""
-        return self._read_edited() if self._read_edited else None
+        if isinstance(self._edited, InputError):
+            raise self._edited
+        return self._edited
 
     def schedule_to_evaluate(self) -> Schedule:
         """The edited schedule, or else the current one."""

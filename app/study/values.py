@@ -34,6 +34,8 @@ def to_number(value: Any, decimal: str = "") -> Any:
         # A numeric cell arrives as its shortest exact text, which is never ambiguous.
         if repr(float(value)) == value:
             return float(value)
+    if not decimal and re.fullmatch(r"[1-9]\d{0,2},000", value):
+        decimal = "point"  # nobody types fifteen as 15,000
     return parse_number(value, decimal)
 
 

@@ -44,7 +44,7 @@ def study_tables(study: Study | Problem, target: Target | None = None) -> dict[s
     if study.vehicles is not None:
         ages = [(vehicle, *pair) for vehicle, found in study.vehicles.items() for pair in found.items()]
         tables["Vehicles"] = pd.DataFrame(ages, columns=list(vehicles.COLUMNS))
-    if study.history is not None:
+    if study.history is not None and study.history.clock == problem.clock:
         tables["History"] = history_table(study.history)
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -84,7 +84,6 @@ def _components(study: Study, as_read: bool) -> list[dict[str, Any]]:
     records = component_records(study.problem.components)
     for record, origin in zip(records, study._origins, strict=True) if as_read else ():
         blanks = [*origin.filled] if study.history is not None else []
-        blanks = [name for name in blanks if name != "initial_age"]
         if study.settings.unit is not None and (
             study.vehicles or origin.component.name in (study.fits or ())
         ):
@@ -94,7 +93,7 @@ def _components(study: Study, as_read: bool) -> list[dict[str, Any]]:
         if any(each.choice for each in study._origins):
             record["model"] = origin.choice or None
         if found:
-            record["remark"] = f"The blanks gave {', '.join(found)}."
+            record["remark"] = f"Last filled in as {', '.join(found)}."
     by_name = {record["component"]: record for record in records}
     for group in study.groups:
         for member in group.members:
