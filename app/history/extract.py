@@ -48,8 +48,17 @@ def wanted_rows(part: Part, options: LogOptions) -> dict[str, Mask]:
         labels = part.table.labels(column, checked=False)
         keys = set(map(key, values))
         matching = np.array([key(name) in keys for name in labels.categories], dtype=bool)
-        masks[text] = matching[labels.codes] == keeps
+        # A start or an end that leaves the column blank holds for every value of it.
+        masks[text] = (matching[labels.codes] == keeps) | (np.asarray(labels == "") & _bounds(part, options))
     return masks
+
+
+def _bounds(part: Part, options: LogOptions) -> Mask:
+    if "event" not in part.roles:
+        return np.zeros(len(part.table), dtype=bool)
+    codes = part.table.labels(part.roles["event"], checked=False)
+    meanings = event_meanings(list(codes.categories), options.events).values()
+    return np.array([event in ("in_service", "start", "end") for event in meanings], dtype=bool)[codes.codes]
 
 
 def event_codes(part: Part, table: Table) -> pd.Categorical:
@@ -58,7 +67,7 @@ def event_codes(part: Part, table: Table) -> pd.Categorical:
 
 
 def extract(number: int, options: LogOptions, ledger: Ledger, clock: str, likely_order: str) -> pd.DataFrame:
-    """Columns part, row, unit, component, code, time and copy (equal for equal rows), and the optional ones."""
+    """Columns part, row, unit, component, code, time, copy (equal for equal rows) and the optional ones."""
     part = ledger.parts[number]
     table = part.table
 
@@ -104,9 +113,10 @@ def extract(number: int, options: LogOptions, ledger: Ledger, clock: str, likely
             try:
                 rows[role] = read(table, part.roles[role])
             except InputError as error:
-                raise InputError(
-                    f"{error} To read the log without this column, give --column {role}=none."
-                ) from None
+                # No fit rests on these columns, so one that nobody asked for does not stop the reading.
+                if role in options.columns:
+                    raise
+                ledger.assume(f"The log's {role} is not used. {error}")
     rows["copy"] = _fingerprints(table, rows["time"].to_numpy())
     return rows
 

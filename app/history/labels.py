@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -16,8 +17,8 @@ BLANK_CODE = "(blank)"
 
 
 def key(text: str) -> str:
-    """Names are the same if they differ only in case and spacing. Punctuation counts: 1.10 is not 11.0."""
-    return " ".join(text.casefold().split())
+    """Names are the same if they differ only in case, spacing or a full stop. 1.10 is still not 11.0."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".") or text
 
 
 def relabel(labels: pd.Categorical, names: Sequence[str]) -> pd.Categorical:
@@ -43,7 +44,7 @@ def one_spelling(labels: pd.Categorical, what: str, ledger: Ledger) -> pd.Catego
     for name in counts_of(labels):
         spellings[key(name)].append(name)
     if merged := [" = ".join(names) for names in spellings.values() if len(names) > 1]:
-        ledger.assume(f"Names that differ only in case or spacing are one {what}: {listed(merged, 3)}.")
+        ledger.assume(f"These spellings are one {what}: {listed(merged, 3)}.")
     padded = (name for name in spellings if name.isdigit() and name.startswith("0"))
     if twins := [
         f"{name} and {name.lstrip('0')}"

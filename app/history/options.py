@@ -14,12 +14,12 @@ from maintplan.tables import TableFormat, normalise
 from maintplan.tables.cells import as_text, clean, quoted
 
 OPTION_HELP = {
-    "columns": f"Which heading has which role, as unit=Asset; role=none uses none. Roles: {', '.join(ROLES)}.",
-    "events": "What the event codes mean, as 'PM01=failure; PM02=replacement; *=ignore' (* is any other code).",
+    "columns": f"Which heading has which role, as unit=Asset or cost=none. Roles: {', '.join(ROLES)}.",
+    "events": "What the event codes mean, as 'PM01=failure; PM02=replacement; *=ignore' (* is any other).",
     "where": "Keep only some rows, as Site=North,South or Status!=Cancelled.",
     "sheets": "The sheets that hold the log. Default: History, or else every sheet that looks like it.",
     "clock": "The unit of age: days, weeks, months, years, hours, km, ... Default for dates: months.",
-    "in_service": "The date on which the units entered service, or one each, as 'A=2019-03-01; B=2020-06-15'.",
+    "in_service": "The date the units entered service, or one each, as 'A=2019-03-01; B=2020-06-15'.",
     "log_start": "The date, or age, from which the log is complete.",
     "log_end": "The date, or age, at which the log ends; last-event ends each unit at its own last event.",
     "duplicates": "keep or drop the rows that repeat an earlier one in every cell.",
@@ -203,6 +203,7 @@ def _event_choice(pair: tuple[str, str]) -> tuple[str, str]:
     event = "ignore" if normalise(meaning) in ("ignore", "skip") else usual_event(meaning)
     if not event:
         raise InputError(
-            f"--event: {quoted(meaning)} is not an event. Write code=event, with one of: {', '.join(EVENT_CHOICES)}."
+            f"--event: {quoted(meaning)} is not an event. "
+            f"Write code=event, with one of: {', '.join(EVENT_CHOICES)}."
         )
     return code, event

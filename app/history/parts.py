@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from maintplan.history.clocks import clock_name, is_calendar, known_clock
+from maintplan.history.clocks import clock_factor, clock_name, is_calendar, known_clock
 from maintplan.history.options import LogOptions
 from maintplan.history.vocabulary import AGE_HEADINGS, GAP_HEADINGS, HEADINGS, TIME_ROLES, usual_event
 from maintplan.reliability.errors import InputError
@@ -19,6 +19,7 @@ from maintplan.tables.headings import split_unit
 Sources: TypeAlias = Source | list[Source] | tuple[Source, ...]
 
 TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*\d) ?([A-Za-z]+)\.?")
 _CLOCK_OF = {normalise(heading): clock for heading, clock in (AGE_HEADINGS | GAP_HEADINGS).items()}
 _STUDY_SHEETS = ("Settings", "Components", "Rules", "Schedule", "Current schedule", "Work orders")
 
@@ -31,6 +32,7 @@ class Part:
     roles: dict[str, int]
     time_of_day: int | None = None
     calendar: int | None = None  # the dates of a log whose clock is a meter
+    chosen: tuple[str, ...] = ()  # the roles whose columns the user named
 
     @property
     def time_role(self) -> str:
@@ -140,22 +142,30 @@ def _part(sheet: Sheet, options: LogOptions) -> Part:
         role: at for role, at in table.matches.items() if role in HEADINGS and at[0] not in chosen.values()
     }
     roles = {role: positions[0] for role, positions in found.items()} | chosen
-    part = _settle_time(table, roles, chosen, options)
+    part = _units_from_cells(_settle_time(table, roles, chosen, options))
     for role in set(found) & set(part.roles):
         try:
             table.find(role)
         except InputError as error:
             raise InputError(f"{error} Or choose with --column {role}=HEADING.") from None
+    if "unit" not in options.columns and "unit" not in part.roles:
+        _find_unit_by_context(part, options)
     if "event" not in options.columns and not part.is_register:
         _find_events_by_content(part)
-    return replace(part, roles={role: part.roles[role] for role in HEADINGS if role in part.roles})
+    return replace(
+        part, chosen=tuple(chosen), roles={role: part.roles[role] for role in HEADINGS if role in part.roles}
+    )
 
 
 def check_chosen_columns(parts: list[Part], options: LogOptions) -> None:
-    """A heading that the user named must be in some part of the log."""
-    for heading in options.columns.values():
-        if heading.lower() != "none" and not any(heading in replace(p.table, matches={}) for p in parts):
-            replace(parts[0].table, matches={}).require(heading)
+    """A heading that the user named must be in the log."""
+    for role, heading in options.columns.items():
+        # The parts may differ in their optional columns, and a register has no events.
+        needing = [part for part in parts if not part.is_register or role == "unit"] or parts
+        lacking = [part for part in needing if heading.lower() != "none" and role not in part.chosen]
+        optional = role not in ("unit", "component", "event", *TIME_ROLES)
+        if lacking and not (optional and any(role in part.chosen for part in parts)):
+            replace(lacking[0].table, matches={}).require(heading)
 
 
 def _sample(table: Table, position: int) -> list[Cell]:
@@ -204,6 +214,39 @@ def _asks_for_meter(table: Table, position: int, options: LogOptions) -> bool:
     if options.clock == "hours":  # beside a date, a column of plain hours is as likely labour
         return heading_clock(table.header(position)) == "operating hours"
     return bool(options.clock) and not is_calendar(options.clock)
+
+
+def _units_from_cells(part: Part) -> Part:
+    """Readings such as "15200 km" as numbers, under a heading that names their clock."""
+    if part.time_role not in ("time", "gap"):
+        return part
+    table, position = part.table, part.roles[part.time_role]
+    found = [_WITH_UNIT.fullmatch(as_text(cell)) for cell in _sample(table, position)]
+    clocks = {known_clock(match[2]) for match in found if match}
+    if len(clocks) != 1 or not (clock := clocks.pop()):
+        return part
+    stated = heading_clock(table.headers[position])
+    if stated and clock_factor(stated, clock) != 1:
+        return part
+    column = table.columns[position]
+    matches = ((cell, _WITH_UNIT.fullmatch(as_text(cell))) for cell in column.values)
+    values = [match[1] if match and known_clock(match[2]) == clock else cell for cell, match in matches]
+    columns, headers = list(table.columns), list(table.headers)
+    columns[position] = replace(column, values=values)
+    headers[position] += "" if stated else f" ({clock})"
+    return replace(part, table=replace(table, columns=tuple(columns), headers=tuple(headers)))
+
+
+def _find_unit_by_context(part: Part, options: LogOptions) -> None:
+    """Reliability texts call a unit a system, and an ID that repeats is no work order's."""
+    table, component = part.table, part.roles.get("component")
+    system = component is not None and normalise(table.header(component)) == "system"
+    if system and part.time_role != "date" and "component" not in options.columns:
+        part.roles["unit"] = part.roles.pop("component")
+        return
+    for position in table.unrecognised():
+        if normalise(table.headers[position]) == "id" and 1.5 * len(table.distinct(position)) <= len(table):
+            part.roles["unit"] = position
 
 
 def _find_events_by_content(part: Part) -> None:

@@ -10,12 +10,12 @@ from pandas.api.types import union_categoricals
 
 from maintplan.history.clocks import DAYS, clock_factor
 from maintplan.history.extract import DAY, LONE_COMPONENT, LONE_UNIT, extract, with_events
-from maintplan.history.labels import constant, key, one_spelling, relabel
+from maintplan.history.labels import BLANK_CODE, constant, key, one_spelling, relabel
 from maintplan.history.ledger import Ledger
 from maintplan.history.options import LogOptions, pairs
 from maintplan.history.parts import Part, Sources, check_chosen_columns, find_parts, heading_clock
 from maintplan.history.tidy import tidy_events, window_table, within_windows
-from maintplan.history.windows import END, FAILURE, IGNORE, REPLACEMENT, START, Windows, day_of
+from maintplan.history.windows import END, FAILURE, IGNORE, IN_SERVICE, REPLACEMENT, START, Windows, day_of
 from maintplan.reliability.errors import InputError
 from maintplan.reliability.history import History
 from maintplan.reliability.import_report import ImportReport
@@ -45,6 +45,7 @@ def history_table(history: History) -> pd.DataFrame:
 
 def history_of(parts: list[Part], notes: list[str], options: LogOptions) -> History:
     check_chosen_columns(parts, options)
+    parts = [part for part in parts if len(part.table)] or parts
     logs = _logs(parts)
     dated = logs[0].time_role == "date"
     clock = _calendar_clock(logs[0], options) if dated else _meter_clock(logs, options)
@@ -154,13 +155,7 @@ def _meter_clock(logs: list[Part], options: LogOptions) -> str:
 def _gather(ledger: Ledger, options: LogOptions, clock: str, dated: bool) -> pd.DataFrame:
     """All parts' rows in one frame, with one spelling for each name."""
     parts = ledger.parts
-    # January's sheet may have no day above 12, where February's has.
-    orders = {
-        part.table.date_order(part.roles["date"])
-        for part in parts[: len(parts) * (len(parts) > 1)]
-        if "date" in part.roles
-    }
-    likely_order = next(iter(orders - {""})) if len(orders - {""}) == 1 else ""
+    likely_order = _likely_order(parts)
     frames = [extract(number, options, ledger, clock, likely_order) for number in range(len(parts))]
     names = {name: union_categoricals([frame.pop(name) for frame in frames]) for name in _NAMES}
     rows = pd.concat(frames, ignore_index=True)
@@ -191,46 +186,48 @@ def _gather(ledger: Ledger, options: LogOptions, clock: str, dated: bool) -> pd.
 
 def _state_missing_columns(ledger: Ledger) -> None:
     part = next(part for part in ledger.parts if not part.is_register)
+    unused = [name for at, name in enumerate(part.table.headers) if name and at not in part.roles.values()]
     meanings = {"unit": "is of one unit", "component": "is of one component", "event": "is a failure"}
-    unused = [h for at, h in enumerate(part.table.headers) if h and at not in part.roles.values()]
-    missing = [role for role in meanings if role not in part.roles and (unused or role == "event")]
+    # A bare table of times needs no telling that it has no units.
+    in_doubt = bool(unused) or len(ledger.parts) > 1
+    missing = [role for role in meanings if role not in part.roles and (in_doubt or role == "event")]
     if missing:
-        hint = f" --column ROLE=HEADING can name one of: {listed(unused)}." if unused else ""
-        ledger.assume(
-            f"With no column for {' or '.join(missing)}, every row {' and '.join(map(meanings.__getitem__, missing))}.{hint}"
-        )
+        hint = f" --column {missing[0]}=HEADING can name one of: {listed(unused)}." if unused else ""
+        consequence = " and ".join(meanings[role] for role in missing)
+        ledger.assume(f"With no column for {' or '.join(missing)}, every row {consequence}.{hint}")
+
+
+def _likely_order(parts: list[Part]) -> str:
+    """The order of day and month that the parts prove: January's sheet may have no day above 12."""
+    dated = [part for part in parts if "date" in part.roles] if len(parts) > 1 else []
+    orders = {part.table.date_order(part.roles["date"]) for part in dated} - {""}
+    return orders.pop() if len(orders) == 1 else ""
 
 
 def _usable(rows: pd.DataFrame, ledger: Ledger, dated: bool) -> pd.DataFrame:
     """Without the rows that name no unit or no time. A row with only dates of service lists its unit."""
     rows = ledger.drop(rows, rows["unit"] == "", "no unit is named")
-    listing = rows["time"].isna() & rows["code"].isin(("", "(blank)"))
+    listing = rows["time"].isna() & rows["code"].isin(("", BLANK_CODE))
     of_service = rows[[name for name in ("in_service", "retired") if name in rows]].notna().any(axis=1)
     in_register = rows["part"].isin([n for n, part in enumerate(ledger.parts) if part.is_register])
     listing &= of_service | in_register
     rows = ledger.drop(rows, rows["time"].isna() & ~listing, f"no {'date' if dated else 'time'} is given")
     listing = rows["time"].isna()
-    lone = list(rows["component"].cat.categories) == [LONE_COMPONENT] and "component" not in headings_by_role(
-        ledger.parts
-    )
-    components = rows["component"].cat.set_categories(
-        pd.Index(sorted({"", *rows["component"].cat.categories}), dtype=object)
-    )
-    bounds = rows["event"].isin((START, END))
-    whole_unit = listing | (
-        bounds & (lone | components.isin([name for name in components.cat.categories if key(name) == "all"]))
-    )
+    names = list(rows["component"].cat.categories)
+    components = rows["component"].cat.set_categories(pd.Index(sorted({"", *names}), dtype=object))
+    named = any("component" in part.roles for part in ledger.parts)
+    for_all = components.isin([name for name in names if key(name) == "all" or not named])
     return rows.assign(
         unit=rows["unit"].cat.remove_unused_categories(),
-        component=components.mask(whole_unit, ""),
-        event=rows["event"].mask(listing, 0),
+        component=components.mask(listing | (for_all & rows["event"].isin((START, END))), ""),
+        event=rows["event"].mask(listing, IN_SERVICE),
     )
 
 
 def _require_events(rows: pd.DataFrame, ledger: Ledger, options: LogOptions) -> None:
-    if rows["time"].notna().any():
+    if (rows["time"].notna() & (rows["event"] != IN_SERVICE)).any():
         return
     reasons = "; ".join(f"{group.reason} ({group.count:,})" for group in ledger.set_aside.values())
-    why = f"every row was set aside: {reasons}" if reasons else "there are no rows below the header"
+    why = f"every row was set aside: {reasons}" if reasons else "there are no events below the header"
     check = f" Check --where {quoted('; '.join(options.where))}." if options.where else ""
     raise InputError(f"{ledger.parts[0].table.place}: {why}.{check}")

@@ -8,7 +8,7 @@ import pandas as pd
 from maintplan.history.extract import DAY
 from maintplan.history.ledger import Ledger
 from maintplan.history.vocabulary import EVENT_CHOICES
-from maintplan.history.windows import END, FAILURE, IN_SERVICE, REPLACEMENT, START, Windows
+from maintplan.history.windows import END, FAILURE, REPLACEMENT, START, Windows
 from maintplan.reliability.models import Floats
 from maintplan.tables.cells import Mask
 
@@ -104,7 +104,7 @@ def _through_the_day(rows: pd.DataFrame, own_end: Floats, windows: Windows) -> F
 
 
 def tidy_events(rows: pd.DataFrame, windows: Windows, clock_size: float) -> pd.DataFrame:
-    """History's table, in one order whatever the order of the rows. `clock_size` is the clock's unit in theirs."""
+    """History's table, in one order whatever the log's. Times are divided by `clock_size`."""
     by_component = rows["event"].isin((START, END)) & (rows["component"] != "")
     extras = [
         name for name in ("cost", "downtime") if name in rows and rows[name][_happened(rows)].notna().any()
@@ -113,9 +113,12 @@ def tidy_events(rows: pd.DataFrame, windows: Windows, clock_size: float) -> pd.D
         [rows[_happened(rows)], rows[by_component].drop_duplicates(["unit", "component", "event"])]
     )[["unit", "component", "time", "event", *extras]]
     observed = ~(windows.end.at < windows.start.at)
+    # A unit whose windows are given by component may lack the others, so it gets none for all of them.
+    piecemeal = np.isin(np.arange(len(windows.units)), _units(rows[by_component]))
     pieces = [kept]
     for event, bound in ((START, windows.start), (END, windows.end)):
-        units = np.flatnonzero(observed & ~bound.open)
+        implied = piecemeal & np.isin(bound.basis, ("entry into service", "its last row"))
+        units = np.flatnonzero(observed & ~bound.open & ~implied)
         pieces.append(
             pd.DataFrame(
                 {
@@ -131,9 +134,7 @@ def tidy_events(rows: pd.DataFrame, windows: Windows, clock_size: float) -> pd.D
     keys = [events[name].to_numpy() for name in extras]
     keys += [events["component"].cat.codes.to_numpy(), events["event"].to_numpy(), events["time"].to_numpy()]
     events = events.take(np.lexsort([*keys, _units(events)])).reset_index(drop=True)
-    events["event"] = pd.Categorical.from_codes(
-        events["event"] - IN_SERVICE - 1, pd.Index(EVENT_CHOICES[1:-1])
-    )
+    events["event"] = pd.Categorical.from_codes(events["event"], pd.Index(EVENT_CHOICES))
     for name in ("unit", "component"):
         events[name] = events[name].cat.remove_unused_categories()
     return events

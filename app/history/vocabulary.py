@@ -96,8 +96,9 @@ EVENT_CHOICES = ("in_service", "start", "failure", "maintenance", "replacement",
 
 # Only words with one meaning. PM01 and PM02 differ by firm, R is repair or replace, and 0 and 1 go both ways.
 _CODES = {
-    "failure": "failures, fail, failed, f, fault, breakdown, defect, malfunction, repair, repaired, corrective, "
-    "corrective maintenance, cm, em, emergency, emergency maintenance, ausfall, störung, panne, falla, falha",
+    "failure": "failures, fail, failed, f, fault, breakdown, defect, malfunction, repair, repaired, "
+    "corrective, corrective maintenance, cm, em, emergency, emergency maintenance, "
+    "ausfall, störung, panne, falla, falha",
     "maintenance": "maintained, maintain, preventive, preventative, preventive maintenance, pm, service, "
     "preventative maintenance, planned maintenance, scheduled maintenance, serviced, overhaul, wartung",
     "replacement": "replace, replaced, renewal, renewed, austausch",

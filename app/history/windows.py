@@ -24,6 +24,7 @@ IN_SERVICE, START, FAILURE, MAINTENANCE, REPLACEMENT, END, IGNORE = range(len(EV
 _STEEP_WEAR = 4.0
 _MILD_WEAR = 2.0
 _SHORTEST_ABSENCE = 90 * DAY
+_STRAY_DISTANCE = 5 * 365 * DAY
 _EPOCH = dt.datetime(1970, 1, 1)
 
 
@@ -100,7 +101,10 @@ class Windows:
         least = self._each(values, chosen, np.fmin)
         if (differing := chosen & (values > least[self._unit])).any():
             raise self._ledger.error(
-                self._rows, differing, f"{{unit}} has a second, different {what}. Keep one."
+                self._rows,
+                differing,
+                f"{{unit}} has a second, different {what}. "
+                "Keep one, or tell the units apart with --column unit=HEADING.",
             )
         return least
 
@@ -161,6 +165,8 @@ class Windows:
         opening = self.log_start
         if np.isnan(opening):
             opening = _before(fleet) if len(fleet) else np.nanmin(self._time)
+            if self.origin.open.any():
+                self._refuse_stray_date(fleet, "--log-start")
         if (unknown := self.origin.open).any():
             arrival = np.array([_before(own) if _absent(own, opening) else np.nan for own in self._own])
             late = self.origin.fill(arrival, "assumed: its first entry")
@@ -172,16 +178,16 @@ class Windows:
                 )
             if late.any():
                 assume(
-                    "A unit missing for too long at the start of the log was new just before its first entry: "
-                    f"{self._named(late & unknown, arrival)}. --in-service changes this."
+                    "A unit missing for too long at the start of the log was new just before its first "
+                    f"entry: {self._named(late & unknown, arrival)}. --in-service changes this."
                 )
         unstarted = stated & self.start.open & np.isnan(first_start) & (self.origin.at < opening)
         if not self._options.log_start and unstarted.any():
             if is_too_long(fleet, self.origin.at[unstarted], _STEEP_WEAR):
                 self.start.fill(np.where(unstarted, opening, np.nan), "assumed: start of the log")
                 assume(
-                    f"The log starts mid-life, on {day_of(opening)}, just before its first entry: the years "
-                    "before it are too empty to have been logged. --log-start changes this."
+                    f"The log starts mid-life, on {day_of(opening)}, just before its first entry: the time "
+                    "before it is too empty to have been logged. --log-start changes this."
                 )
             else:
                 assume("The log is complete from entry into service. If it starts later, give --log-start.")
@@ -202,19 +208,36 @@ class Windows:
             return
         closing = float(np.nanmax(last))
         ended_by_component = ~np.isnan(self._each(self._time, self._event == END, np.fmax))
-        self.end.fill(np.where(ended_by_component, last, np.nan), "its last row")
+        if self.end.fill(np.where(ended_by_component, last, np.nan), "its last row").any():
+            assume(
+                "A component with no end row, on a unit where another has one, ends at that unit's last row."
+            )
+        if self.end.open.any():
+            self._refuse_stray_date(self._fleet[::-1], "--log-end")
         leaving = np.array([own[-1] if _absent(-own[::-1], -closing) else np.nan for own in self._own])
         gone = self.end.fill(leaving, "assumed: its last entry")
         if (to_the_end := self.end.fill(closing, "assumed: end of the log")).any():
             assume(
-                f"Observation of {self._named(to_the_end)} ends on {day_of(closing)}, the last date in the log. "
-                "--log-end changes this."
+                f"Observation of {self._named(to_the_end)} ends on {day_of(closing)}, "
+                "the last date in the log. --log-end changes this."
             )
         if gone.any():
             assume(
                 "A unit missing for too long at the end of the log left it at its last entry: "
                 f"{self._named(gone, leaving)}. --log-end keeps every unit to one date."
             )
+
+    def _refuse_stray_date(self, moments: Floats, flag: str) -> None:
+        """One mistyped year must not stretch everyone's window. `moments` run inwards from the edge."""
+        for count in range(1, min(3, len(moments) // 8) + 1):
+            gap, rest = abs(moments[count] - moments[count - 1]), abs(moments[-1] - moments[count])
+            if gap > max(rest, _STRAY_DISTANCE):
+                raise self._ledger.error(
+                    self._rows,
+                    self._time == moments[0],
+                    f"{day_of(moments[0])} is years away from the rest of the log. "
+                    f"Correct it, or say what the log covers with {flag}.",
+                )
 
     def _assume_numeric(self) -> None:
         assume = self._ledger.assume

@@ -28,6 +28,7 @@ _GUARDED_TEXT = re.compile(r"=\"(.*)\"|'(\d+)")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad")) | dict.fromkeys(
     map(ord, "\xa0\u202f\u2009"), " "
 )
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f]")
 _ROWS_AT_ONCE = 20_000
 
 
@@ -80,6 +81,8 @@ def as_text(cell: Cell) -> str:
 def _clean_text(text: str) -> Cell:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    if not text.isprintable():
+        text = " ".join(_CONTROL.sub("", text).split())
     text = text.strip()
     if text.startswith(("#", "=", "'", "Err:")):
         if _ERROR_VALUE.fullmatch(text):

@@ -65,8 +65,9 @@ _CLOCK = (
     r"(?P<hour>99?)(?:[:.h]?(?P<minute>99)(?:[:.]?(?P<seconds>99)(?:[.,]9+)?)?|(?= ?[ap]))"
     r" ?(?:(?P<half>[ap])\.?m\.?)?"
 )
-_ZONE = rf" ?(?P<zone>{'|'.join(_ZONES)})? ?(?:(?P<sign>[+-])(?P<zone_hour>99?):?(?P<zone_minute>99)?)?(?:\[.+\])?"
-_PATTERNS = [rf"{_WEEKDAY}{date}(?:(?:t|_|,? +(?:at |- )?|(?<=9{{8}})){_CLOCK})?{_ZONE}" for date in _DATES]
+_OFFSET = r"(?P<sign>[+-])(?P<zone_hour>99?):?(?P<zone_minute>99)?"
+_ZONE = rf" ?(?P<zone>{'|'.join(_ZONES)})? ?(?:{_OFFSET})?(?:\[.+\])?"
+_PATTERNS = [rf"{_WEEKDAY}{date}(?:(?:t|_|,? +(?:at |- )?|(?<=9{{8}})){_CLOCK}{_ZONE})?" for date in _DATES]
 _PATTERNS.append(rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK}{_ZONE} (?P<year>9999)")
 
 

@@ -22,7 +22,8 @@ _Integers: TypeAlias = NDArray[np.int64]
 _SERIAL_SHAPE = re.compile(r"9{5}([.,]9+)?")
 _SERIAL_ZERO = np.datetime64("1899-12-30", "s")
 _SERIALS = (10_000, 80_000)  # 1927 to 2119: a smaller number is more likely a year or an age
-_NO_DATE = NO_VALUE | {"00000000", "00.00.0000", "0000-00-00", "00/00/0000"}
+# Databases write all zeros for "unknown" and the last day of 9999 for "not yet".
+_NO_DATE = re.compile(r"(0000.?00.?00|00.00.0000|9999.?12.?31|31.12.9999|12.31.9999)([ T].*)?")
 _NOT_A_DATE = "is not a date. Write it as 2024-03-31."
 _AMBIGUOUS = (
     "is ambiguous: no date in the column shows whether the day or the month comes first. "
@@ -81,7 +82,7 @@ def parse_dates(cells: Sequence[Cell], order: str = "", likely_order: str = "") 
     if len({layout.zoned for _, layout, _ in groups}) > 1:
         parsed.notes.append("only some dates give a time zone; the others are taken as UTC.")
     parsed.dates[list(parsed.problems)] = np.datetime64("NaT")
-    parsed.problems = {at: text for at, text in parsed.problems.items() if texts[at].lower() not in _NO_DATE}
+    parsed.problems = {at: text for at, text in parsed.problems.items() if not _is_blank(texts[at])}
     return parsed
 
 
@@ -105,6 +106,10 @@ def parse_date(text: str, date_order: str = "") -> dt.datetime:
         raise InputError(date_problem(text, unclear if problem in (_AMBIGUOUS, _MIXED) else problem))
     moment: dt.datetime = parsed.dates[0].item()
     return moment
+
+
+def _is_blank(text: str) -> bool:
+    return text.lower() in NO_VALUE or bool(_NO_DATE.fullmatch(text))
 
 
 def _spelling(cell: Cell) -> str:
@@ -150,7 +155,8 @@ def _assemble(fields: dict[str, _Integers], layout: Layout, order: str) -> tuple
     if short_year:
         year = year + np.where(year < 60, 2000, 1900)
     hour, minute, seconds = (fields.get(name, zero) for name in ("hour", "minute", "seconds"))
-    valid = (year >= 1800) & (month >= 1) & (month <= 12) & (hour <= 24) & (minute < 60) & (seconds <= 60)
+    valid = (year >= 1800) & (year <= 2200) & (month >= 1) & (month <= 12)
+    valid &= (hour <= 24) & (minute < 60) & (seconds <= 60)
     if layout.half:
         valid &= hour <= 12
         hour = hour % 12 + 12 * (layout.half == "p")

@@ -24,6 +24,11 @@ _MARKS = (
 _DELIMITERS = "\t;|,"
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;]*\s*', re.IGNORECASE)
 _NUMBER = re.compile(r"\W{0,3}\d[\d. ]*(,\d+)+(\.\d+)?\W{0,3}")
+# Western European words have an accent here and there. Other code pages, read as cp1252, give long runs of
+# accents and signs, or signs in the middle of words.
+_NOT_WESTERN = re.compile(
+    rb"[\xa1-\xff]{4}|[\xc0-\xff][\x80-\xff]{3}|[A-Za-z][\x82-\x84\x86-\x89\xa1\xa2\xa4-\xa6\xb3\xb9\xbf][a-z]"
+)
 _END = "\x00end of file"
 _BLOCK = 1 << 20
 
@@ -35,7 +40,8 @@ def read_delimited(data: bytes, file: str, format: TableFormat) -> Grid:
         check_extent(file, breaks, 1)
     stream = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
     head = list(islice(stream, 300))
-    if any("\x00" in line for line in head):
+    opening = "".join(head)[:4000]
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", opening)) > 2 + len(opening) / 50:
         raise InputError(f"{file} is not a table. Give a CSV, TSV, xlsx, xls or ods file.")
     if head and re.match(
         r"\s*(<[!?a-z]|[\[{]\s*[\[{\"]|[\[{]\s*$|%PDF|MIME-Version)", head[0], re.IGNORECASE
@@ -48,7 +54,8 @@ def read_delimited(data: bytes, file: str, format: TableFormat) -> Grid:
     if head and (declared := _DECLARED_DELIMITER.fullmatch(head[0])):
         delimiter, head[0] = delimiter or declared[1], "\n"
     delimiter = delimiter or _find_delimiter(head)
-    columns, widths = columns_of(_rows(chain(head, stream), delimiter, file), file)
+    lines = (line.replace("\x00", "") for line in chain(head, stream))
+    columns, widths = columns_of(_rows(lines, delimiter, file), file)
     return Grid(columns, widths, point_is_usual=delimiter in (",", "\x1f"), notes=notes)
 
 
@@ -128,13 +135,15 @@ def _find_encoding(data: bytes, file: str, given: str) -> tuple[str, tuple[str, 
     failed_at = _first_undecodable(data, encoding or "utf-8")
     if failed_at is None:
         return encoding or "utf-8", ()
-    if data.count(0, 0, 2000) and not encoding:
+    if data.count(0, 0, 2000) > 2 and not encoding:
         raise InputError(f"{file} is not a table. Give a CSV, TSV, xlsx, xls or ods file.")
     line = data.count(b"\n", 0, failed_at) + 1
-    # Western European words have an accent here and there; other scripts are nothing but high bytes.
-    western = _first_undecodable(data, "cp1252") is None and not re.search(
-        rb"[\xc0-\xff][\x80-\xff]{3}", data
-    )
+    western = _first_undecodable(data, "cp1252") is None and not _NOT_WESTERN.search(data)
+    if not encoding and _looks_like_damaged_utf8(data):
+        raise InputError(
+            f"{file}, line {line}: a character is not UTF-8, unlike others in the file. "
+            "Retype it and save the file as CSV UTF-8, or name the file's code page with --encoding."
+        )
     if encoding or not western:
         raise InputError(
             f"{file}, line {line}: the text is not {encoding or 'UTF-8 or Western European'}. Name its code "
@@ -146,3 +155,9 @@ def _find_encoding(data: bytes, file: str, given: str) -> tuple[str, tuple[str, 
         f"{file} is not UTF-8, and is read as Western European (cp1252). "
         f"If {quoted(word)} on line {line} looks wrong, give --encoding.",
     )
+
+
+def _looks_like_damaged_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= damaged

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from maintplan.reliability.errors import InputError
 from maintplan.tables.cells import Cell, Grid, Mask, Positions, as_text, listed
+from maintplan.tables.dates import looks_like_date
 from maintplan.tables.format import TableFormat
-from maintplan.tables.headings import Expected, HeadingIndex
+from maintplan.tables.headings import Expected, HeadingIndex, split_unit
 from maintplan.tables.table import Table
 
 _TITLE_ROWS = 60
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|gesamtergebnis):?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].{1,20}[)\]]|[-%$€£]|km|mi|miles|h|hrs?|hours|days|weeks|months|years|cycles|min|EUR|USD|GBP|ZAR|"
+    r"(?i:[dmy]{2,4}[-/.][dmy]{2,4}[-/.][dmy]{2,4})"
+)
 _RULED_LINE = re.compile(r"[-=_+|]{8,}")
 
 
@@ -37,6 +42,10 @@ class Sheet:
     @property
     def is_empty(self) -> bool:
         return not self._filled.size
+
+    def with_format(self, format: TableFormat) -> Sheet:
+        """The same cells, with numbers and dates read another way."""
+        return replace(self, format=format, load=lambda: self._grid)
 
     def rows(self) -> list[list[Cell]]:
         """Every row from the first; a blank cell is ""."""
@@ -59,6 +68,9 @@ class Sheet:
         headers = self._texts(top) if header else [""] * len(grid.columns)
         rows = self._filled[self._filled > top]
         left_out = self._furniture(rows, headers) if header else {}
+        if header and len(rows) > 1 and _are_units(units := self._texts(int(rows[0]))):
+            left_out["the units of the columns"] = rows[:1]
+            headers = [_with_unit(heading, unit) for heading, unit in zip(headers, units, strict=True)]
         for positions in left_out.values():
             rows = np.setdiff1d(rows, positions, assume_unique=True)
         table = Table(
@@ -97,19 +109,21 @@ class Sheet:
         return HeadingIndex(self._texts(position))
 
     def _header_row(self, columns: Expected) -> int:
-        """The row with the most expected names; among equals, the first that is about as wide as the table."""
+        """The row with the most expected names; among equals, the first about as wide as the table."""
         candidates: list[int] = self._filled[:_TITLE_ROWS].tolist()
         widths = {row: sum(map(bool, self._texts(row))) for row in candidates}
         known = {row: len(self._index(row).match(columns)) if columns else 0 for row in candidates}
         widest = max(widths.values())
-        # A title such as "Date: | 2024-01-31" has a known name too, but is narrow or holds a value.
-        return max(
-            candidates,
-            key=lambda row: (known[row], widths[row] > widest / 2, known[row] and self._all_words(row), -row),
-        )
 
-    def _all_words(self, position: int) -> bool:
-        return not any(text[:1].isdigit() for text in self._texts(position)[1:2] if text != "1")
+        def merit(row: int) -> tuple[float, bool, int]:
+            # A title such as "Date: | 2024-01-31" has known names too, but labels a value.
+            texts = [text for text in self._texts(row) if text]
+            labels_value = texts[0].endswith(":") and not texts[-1].endswith(":")
+            dated_title = len(texts) == 2 and looks_like_date(texts[1]) and len(candidates) > 1
+            score = min(known[row], 0.5) if labels_value or dated_title else known[row]
+            return score, widths[row] > widest / 2, -row
+
+        return max(candidates, key=merit)
 
     def _furniture(self, rows: Positions, headers: list[str]) -> dict[str, Positions]:
         """Rows that a report adds to its data, by kind."""
@@ -148,3 +162,13 @@ class Sheet:
             beyond |= column.filled()
         overlong: Mask = beyond & (grid.widths > grid.widths[top])
         return overlong
+
+
+def _are_units(texts: list[str]) -> bool:
+    """Whether a row is a second line of the header, such as "km" under Odometer and "EUR" under Cost."""
+    return all(_UNIT.fullmatch(text) for text in texts if text) and bool(set(texts) - {"", "-"})
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    unit = unit.strip("()[]-")
+    return f"{heading} ({unit})" if heading and unit and not split_unit(heading)[1] else heading

@@ -28,8 +28,7 @@ Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame 
 def read_sheets(source: Source, format: TableFormat | None = None) -> list[Sheet]:
     """The sheets of `source`. Its kind is told from its content, whatever its name ends in."""
     if isinstance(source, Sheet):
-        keep = format in (None, TableFormat(), source.format)
-        return [source if keep or format is None else replace(source, format=format)]
+        return [source if format is None or format == TableFormat() else source.with_format(format)]
     format = format or TableFormat()
     if isinstance(source, pd.DataFrame):
         return [Sheet("the DataFrame", "", partial(_frame_grid, source), format)]
@@ -76,7 +75,8 @@ def read_table(
     if len(best) > 1 and max(scores):
         remedy = f"Name the right one {names[0]}" if names else "Save the right one in a file of its own"
         raise InputError(
-            f"{best[0].file}: the sheets {listed(each.name for each in best)} could each be the table. {remedy}."
+            f"{best[0].file}: the sheets {listed(each.name for each in best)} could each be the table. "
+            f"{remedy}."
         )
     return best[0].table(columns)
 

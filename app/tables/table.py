@@ -161,7 +161,7 @@ class Table:
         return numbers
 
     def dates(self, column: Key, required: bool = False, *, likely_order: str = "") -> Dates:
-        """NaT where a cell is blank; UTC where it names a zone. `likely_order` settles open day-month order."""
+        """NaT where a cell is blank; UTC where it names a zone. `likely_order` serves if none is proved."""
         cells = self._cells(column, required)
         parsed = parse_dates(cells.values, self.format.date_order)
         if (parsed.problems or parsed.notes) and not (self.format.date_order or parsed.order):

@@ -10,8 +10,11 @@ from typing import Any
 
 from maintplan.reliability.errors import InputError
 from maintplan.tables.cells import Grid, columns_of
+from maintplan.tables.faults.common import Corrections
+from maintplan.tables.faults.ods import ods_corrections
+from maintplan.tables.faults.xls import xls_corrections
+from maintplan.tables.faults.xlsx import xlsx_corrections
 from maintplan.tables.limits import check_extent, check_unpacked_size
-from maintplan.tables.workbook_faults import Faults, check_ods_extent, xlsx_faults
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
@@ -26,8 +29,16 @@ class Workbook:
             self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(ZIP_MARK) else None
             if self._archive:
                 check_unpacked_size(file, sum(part.file_size for part in self._archive.infolist()))
-                check_ods_extent(self._archive, file)
+            parts = self._archive.namelist() if self._archive else []
+            self._is_xlsx = "xl/workbook.xml" in parts
+            found: list[Corrections] = []
+            if self._archive and "content.xml" in parts:
+                found = ods_corrections(self._archive, file)
+            elif self._archive and not self._is_xlsx:
+                raise InputError(f"{file} is not an xlsx or ods workbook. Unpack it, or save it as xlsx.")
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            found = found if self._archive else xls_corrections(data)
+        self._corrections = dict(zip(self._book.sheet_names, found, strict=False))
         self.hidden_by_name = {
             sheet.name: sheet.visible != SheetVisibleEnum.Visible
             for sheet in self._book.sheets_metadata
@@ -37,16 +48,18 @@ class Workbook:
     def grid(self, name: str) -> Grid:
         place = f"{self._file}, sheet {name}"
         with self._reading():
-            faults: Faults = xlsx_faults(self._archive, name, place) if self._archive else {}
+            corrections = self._corrections.get(name, {})
+            if self._archive and self._is_xlsx:
+                corrections = xlsx_corrections(self._archive, name, place)
             sheet = self._book.get_sheet_by_name(name)
             if sheet.end:
                 check_extent(place, sheet.end[0] + 1, sheet.end[1] + 1)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
             merged = sheet.merged_cell_ranges or []
-        for (row, column), fault in faults.items():
+        for (row, column), right in corrections.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
-            rows[row][column] = fault
+            rows[row][column] = right
         # A name merged down several rows belongs to each of them.
         for (top, left), (bottom, _) in merged:
             for cells in rows[top + 1 : bottom + 1]:
