@@ -12,7 +12,7 @@ from maintplan.palette import BLUE, GREY, ORANGE, RED
 from maintplan.reliability.errors import InputError
 from maintplan.scales import cost_bands
 from maintplan.workbook.book import Book
-from maintplan.workbook.columns import COUNT, MONEY, NUMBER, PROBABILITY, Column, Fact
+from maintplan.workbook.columns import COUNT, FIGURE, MONEY, NUMBER, PROBABILITY, Column, Fact
 from maintplan.workbook.native_charts import Chart, Series
 from maintplan.workbook.report import Report
 from maintplan.workbook.sheet import Sheet
@@ -44,16 +44,14 @@ class Analyses:
     def headlines(self) -> list[Fact]:
         facts = []
         if self.risk is not None:
-            remark = "One simulated run in ten cost more. See Risk."
+            remark = "One run in ten cost more; see Risk"
             facts.append(Fact("Cost, 90th percentile", self.risk.cost.p90, MONEY, remark))
         if self.downtime is not None:
-            remark = f"{self.downtime.hours:,.1f} hours out of service. See Downtime."
+            remark = f"{self.downtime.hours:,.1f} hours out; see Downtime"
             facts.append(Fact("Technical availability", self.downtime.availability, PROBABILITY, remark))
         if self.redundancy is not None:
-            remark = "Where components back each other up. See Redundancy."
-            facts.append(
-                Fact("Reliability with redundancy", self.redundancy.reliability, PROBABILITY, remark)
-            )
+            remark = "Reliability; see Redundancy"
+            facts.append(Fact("With redundancy", self.redundancy.reliability, PROBABILITY, remark))
         return facts
 
     def add_sheets(self, book: Book, report: Report) -> None:
@@ -68,8 +66,8 @@ class Analyses:
             _add_redundancy(book, report, self.redundancy)
 
 
-def _sheet(book: Book, name: str, title: str, lines: list[str], *, landscape: bool = False) -> Sheet:
-    sheet = book.sheet(name, title, landscape=landscape)
+def _sheet(book: Book, name: str, title: str, lines: list[str]) -> Sheet:
+    sheet = book.sheet(name, title, landscape=False)
     for line in lines:
         sheet.text(line)
     return sheet
@@ -103,8 +101,9 @@ def _add_risk(book: Book, risk: Risk) -> None:
 def _add_spare_parts(book: Book, report: Report, risk: Risk) -> None:
     table, when = report.with_periods(risk.spares_frame())
     note = (
-        f"Enough parts for the planned replacements and, with a chance of {100 * risk.service_level:.6g} %, for "
-        "the failures, if each takes one part. Stock for the total to date if unused parts carry over."
+        "Enough parts for the planned replacements and, with a chance of "
+        f"{100 * risk.service_level:.6g} %, for the failures, if each takes one part. "
+        "Go by the parts to date if unused parts carry over."
     )
     columns = [
         Column("component"),
@@ -119,7 +118,7 @@ def _add_spare_parts(book: Book, report: Report, risk: Risk) -> None:
 
 
 def _add_sensitivity(book: Book, result: Sensitivity) -> None:
-    sheet = _sheet(book, "Sensitivity", "If the inputs are wrong", result.summary(), landscape=True)
+    sheet = _sheet(book, "Sensitivity", "If the inputs are wrong", result.summary())
     if not result.cases:
         return
     share = f"{100 * result.change:g} %"
@@ -131,13 +130,12 @@ def _add_sensitivity(book: Book, result: Sensitivity) -> None:
     bars = [Series("lower", style="bars", colour=BLUE), Series("higher", style="bars", colour=ORANGE)]
     chart = Chart("Change in cost, keeping the schedule", "label", bars, horizontal=True)
     sheet.table(result.swings_frame().head(_CHARTED_INPUTS), columns, charts=[chart])
-    sheet.new_page()
     sheet.heading("Every case")
     cases = result.to_frame().assign(label=[case.label for case in result.cases])
     columns = [
         Column("label", "Input"),
         Column("direction", "Made"),
-        Column("value", "New value", NUMBER),
+        Column("value", "New value", FIGURE),
         Column("cost", format=MONEY),
         Column("cost_change", "Change in cost", MONEY),
         Column("expected_failures", format=NUMBER),
@@ -159,7 +157,7 @@ def _add_downtime(book: Book, report: Report, result: Downtime) -> None:
         Series("planned_hours", "Planned work", "bars", colour=BLUE),
         Series("repair_hours", "Expected repairs", "bars", colour=RED),
     ]
-    chart = Chart("Hours out of service", "period", bars, "Period", y_format=NUMBER, stacked=True)
+    chart = Chart("Hours out of service", "period", bars, "Period", stacked=True)
     sheet = _sheet(book, "Downtime", "Downtime and availability", result.summary())
     sheet.table(table, columns, charts=[chart], main=True)
 

@@ -48,6 +48,8 @@ class Book:
         sheet = Sheet(self._workbook.create_sheet(allowed), self._styler, self.currency, landscape)
         if title:
             sheet.paragraph(title, styles.TITLE)
+        else:
+            sheet.worksheet.oddHeader.left.text = "&B&A"  # type: ignore[union-attr]
         if note:
             sheet.note(note)
         self._sheets.append(sheet)

@@ -17,8 +17,9 @@ DATE = "yyyy-mm-dd"
 DATE_AND_TIME = "yyyy-mm-dd hh:mm"
 EXACT = "General"
 SCIENTIFIC = "0.00E+00"
-# These three are settled by the values, so that neither 0.00002 nor 0.99998 is rounded away.
+# These four are settled by the values, so that neither 0.00002 nor 0.99998 is rounded away.
 NUMBER = "number"
+FIGURE = "figure"  # like NUMBER, for a column of unlike things: each cell has its own digits
 MONEY = "money"
 PROBABILITY = "probability"
 
@@ -55,12 +56,12 @@ def number_format(wanted: str | None, values: Sequence[Value], currency: str = "
             return DATE_AND_TIME if any(isinstance(value, dt.datetime) for value in values) else DATE
         wanted = wanted or (NUMBER if numbers else EXACT)
     largest = max(numbers, default=0)
-    if wanted in (MONEY, NUMBER) and largest >= 1e15:
+    if wanted in (MONEY, NUMBER, FIGURE) and largest >= 1e15:
         return SCIENTIFIC
     if wanted == MONEY:
-        whole = largest >= 10_000 or all(number == round(number) for number in numbers)
+        whole = largest >= 1000 or all(number == round(number) for number in numbers)
         return _with_currency(COUNT if whole else "#,##0.00", currency)
-    if wanted == NUMBER:
+    if wanted in (NUMBER, FIGURE):
         return _significant(numbers)
     if wanted == PROBABILITY:
         nearest = min((1 - number for number in numbers if number < 1), default=1)
@@ -72,6 +73,8 @@ def cell_format(column_format: str, wanted: str | None, value: Value) -> str:
     """The column's format, unless that would show a small value as zero."""
     if isinstance(value, dt.date) and column_format == EXACT:
         return DATE_AND_TIME if isinstance(value, dt.datetime) else DATE
+    if wanted == FIGURE and isinstance(value, int | float):
+        return SCIENTIFIC if 0 < abs(value) < 1e-3 else number_format(NUMBER, [value])
     if isinstance(value, float) and value and wanted in (None, NUMBER, PROBABILITY):
         scale = 100 if column_format.endswith("%") else 1
         if column_format != EXACT and abs(value) * scale < 10 ** -_decimals(column_format):
@@ -85,7 +88,9 @@ def _significant(numbers: Sequence[float]) -> str:
     sizes = sorted(number for number in numbers if number)
     if sizes[-1] < 1e-4:
         return SCIENTIFIC
-    decimals = min(6, max(0, 3 - math.floor(math.log10(sizes[len(sizes) // 4]))))
+    decimals = min(6, max(0, 3 - math.floor(math.log10(sizes[len(sizes) // 2]))))
+    while decimals and all(math.isclose(size, round(size, decimals - 1)) for size in sizes):
+        decimals -= 1
     return f"#,##0.{'0' * decimals}" if decimals else COUNT
 
 

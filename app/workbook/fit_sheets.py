@@ -9,7 +9,7 @@ import pandas as pd
 
 from maintplan.output import Written
 from maintplan.workbook.book import Book, Destination
-from maintplan.workbook.columns import COUNT, MONEY, NUMBER, Column, Fact
+from maintplan.workbook.columns import COUNT, FIGURE, MONEY, NUMBER, Column, Fact
 from maintplan.workbook.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def write_fits(
 
 def add_fits(book: Book, fits: Fits | None, components: Sequence[Component] = ()) -> None:
     """`components` are those planned, whose models may or may not be the fitted ones."""
-    sheet = book.sheet("Fits", "Failure models", landscape=True)
+    sheet = book.sheet("Fits", "Failure models", landscape=False)
     if components:
         _planned_models(sheet, fits, components)
     if not fits:
@@ -97,7 +97,7 @@ def _trends(sheet: Sheet, fits: Fits) -> None:
 
 
 def _findings(fit: ComponentFit) -> list[Fact]:
-    sentences = [fit.trend.explanation, fit.reason]
+    sentences = [fit.reason] if fit.trend.explanation in fit.reason else [fit.trend.explanation, fit.reason]
     if fit.maintenances:
         sentences.append(fit.age_factor_note)
     if fit.goodness_of_fit:
@@ -117,11 +117,11 @@ def _parameters(sheet: Sheet, fits: Fits) -> None:
     columns = [
         *map(Column, ("component", "estimator", "model", "parameter")),
         *(
-            Column(key, heading, NUMBER)
+            Column(key, heading, FIGURE)
             for key, heading in (("value", "Estimate"), ("low", "From"), ("high", "To"))
         ),
     ]
-    sheet.table(table, columns, highlight=set(table.index[table["chosen"]]))
+    sheet.table(table, columns, highlight=set(table.index[table["chosen"]]), main=True)
 
 
 def add_import_report(book: Book, report: ImportReport) -> None:

@@ -19,6 +19,14 @@ def add_inputs(book: Book, tables: Mapping[str, pd.DataFrame]) -> None:
             book.data_sheet(name, table)
 
 
+def with_room_for_rules(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """`tables` with an empty Rules table if they have none, so that a planner has a place to add one."""
+    from maintplan.study.rules import COLUMNS
+
+    first = {name: tables[name] for name in (SETTINGS, "Components")}
+    return first | {"Rules": pd.DataFrame(columns=list(COLUMNS))} | dict(tables)
+
+
 def add_settings(book: Book, tables: Mapping[str, pd.DataFrame]) -> None:
     others = ", ".join(name for name in tables if name != SETTINGS)
     note = (

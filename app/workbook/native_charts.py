@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, get_args
 
 from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
-from openpyxl.chart.data_source import AxDataSource, NumDataSource, NumFmt, NumRef, StrRef
+from openpyxl.chart.data_source import (
+    AxDataSource,
+    NumData,
+    NumDataSource,
+    NumFmt,
+    NumRef,
+    NumVal,
+    StrData,
+    StrRef,
+    StrVal,
+)
 from openpyxl.chart.marker import Marker
 from openpyxl.chart.series import Series as ExcelSeries
 from openpyxl.chart.series import SeriesLabel
@@ -69,15 +80,33 @@ class PlacedTable:
     titles: Mapping[str, str]
     formats: Mapping[str, str | None]
 
-    def cells(self, key: str, rows: range | None) -> str:
+    def numbers(self, key: str, rows: range | None) -> list[float]:
+        return [value for value in self._taken(key, rows) if isinstance(value, int | float)]
+
+    def number_cells(self, key: str, rows: range | None) -> NumRef:
+        """The cells with a copy of their values, for viewers that draw a chart without calculating."""
+        values = self._taken(key, rows)
+        points = [
+            NumVal(place, v=repr(value))
+            for place, value in enumerate(values)
+            if isinstance(value, int | float)
+        ]
+        return NumRef(self._address(key, rows), NumData("General", len(values), points))
+
+    def text_cells(self, key: str, rows: range | None) -> StrRef:
+        points = [
+            StrVal(place, storable(str(value or ""))) for place, value in enumerate(self._taken(key, rows))
+        ]
+        return StrRef(self._address(key, rows), StrData(len(points), points))
+
+    def _taken(self, key: str, rows: range | None) -> Sequence[Value]:
+        return self.values[key] if rows is None else self.values[key][rows.start : rows.stop]
+
+    def _address(self, key: str, rows: range | None) -> str:
         column = list(self.values).index(key) + 1
         rows = range(len(self.values[key])) if rows is None else rows
         first, last = self.first_row + rows[0], self.first_row + rows[-1]
         return str(Reference(self.worksheet, column, first, column, last))
-
-    def numbers(self, key: str, rows: range | None) -> list[float]:
-        values = self.values[key] if rows is None else [self.values[key][row] for row in rows]
-        return [value for value in values if isinstance(value, int | float)]
 
 
 def draw(chart: Chart, table: PlacedTable, currency: str) -> Any:
@@ -113,8 +142,8 @@ def _scatter(chart: Chart, table: PlacedTable, currency: str) -> Any:
     drawn = ScatterChart(scatterStyle="lineMarker", varyColors=False)
     for index, series in enumerate(chart.series):
         added = _series(series, index, table)
-        added.xVal = AxDataSource(numRef=NumRef(f=table.cells(chart.x, series.rows)))
-        added.yVal = NumDataSource(numRef=NumRef(f=table.cells(series.column, series.rows)))
+        added.xVal = AxDataSource(numRef=table.number_cells(chart.x, series.rows))
+        added.yVal = NumDataSource(numRef=table.number_cells(series.column, series.rows))
         drawn.series.append(added)
     places = [value for series in chart.series for value in table.numbers(chart.x, series.rows)]
     _scale(
@@ -131,13 +160,18 @@ def _by_category(chart: Chart, table: PlacedTable, bars: bool, named: bool) -> A
     if chart.stacked:
         columns.grouping, columns.overlap = "stacked", 100
     for index, series in enumerate(chart.series):
-        added, labels = _series(series, index, table), table.cells(chart.x, series.rows)
-        added.cat = AxDataSource(strRef=StrRef(f=labels)) if named else AxDataSource(numRef=NumRef(f=labels))
-        added.val = NumDataSource(numRef=NumRef(f=table.cells(series.column, series.rows)))
+        added = _series(series, index, table)
+        if named:
+            added.cat = AxDataSource(strRef=table.text_cells(chart.x, series.rows))
+        else:
+            added.cat = AxDataSource(numRef=table.number_cells(chart.x, series.rows))
+        added.val = NumDataSource(numRef=table.number_cells(series.column, series.rows))
         (columns if series.style == "bars" else lines).series.append(added)
     drawn = columns if bars else lines
     if bars and lines.series:
         drawn += lines
+    if not named:
+        drawn.x_axis.tickLblSkip = drawn.x_axis.tickMarkSkip = math.ceil(len(table.values[chart.x]) / 18)
     if chart.horizontal:
         drawn.x_axis.scaling.orientation, drawn.y_axis.crosses = "maxMin", "max"
     else:
@@ -165,7 +199,7 @@ def _series(series: Series, index: int, table: PlacedTable) -> Any:
     if series.style == "points" or count == 1 or (series.style == "line" and count <= 40):
         fill = GraphicalProperties(solidFill=colour, ln=LineProperties(solidFill=colour))
         added.marker = Marker(
-            series.marker, size=11 if series.style == "points" and count < 3 else 5, spPr=fill
+            series.marker, size=13 if series.style == "points" and count < 3 else 5, spPr=fill
         )
     return added
 
@@ -181,21 +215,20 @@ def _scale(
         axis.scaling.min = 10.0 ** math.floor(math.log10(low))
         axis.scaling.max = 10.0 ** (math.floor(math.log10(high)) + 1)
         shown = "General" if low < 1 else number_format(wanted, [1], currency)
-    elif fitted and 1e-9 * max(abs(low), abs(high), 1e-290) < high - low < 1e290:
-        step = round_step(high - low, 7)
+    elif 1e-9 * max(abs(low), abs(high), 1e-290) < high - low < 1e290:
+        step = round_step(high - low, 7 if fitted else 12)
         if all(value == round(value) for value in values):
             step = max(step, 1)
-        axis.scaling.min = float(f"{math.floor(low / step) * step:.14g}")
-        axis.scaling.max = float(f"{math.ceil(high / step) * step:.14g}")
-        axis.majorUnit = step
+        if fitted:
+            axis.scaling.min = float(f"{math.floor(low / step) * step:.14g}")
+            axis.scaling.max = float(f"{math.ceil(high / step) * step:.14g}")
+            axis.majorUnit = step
         percent = shown.endswith("%")
         decimals = max(0, -math.floor(math.log10(step * (100 if percent else 1)) + 1e-9))
         if decimals > 8:
             shown = "0.0E+00"
-        elif percent or (decimals and '"' not in shown):
-            shown = f"0{'.' * bool(decimals)}{'0' * decimals}{'%' * percent}"
-        elif not decimals:
-            shown = number_format(wanted, [round(high)], currency)
+        elif "E+" not in shown:  # as many decimals as tell the steps apart
+            shown = re.sub(r"0(\.0+)?(?=%?$)", f"0.{'0' * decimals}" if decimals else "0", shown)
     axis.numFmt = NumFmt(formatCode=shown, sourceLinked=False)
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from maintplan.palette import BLUE, GREY, ORANGE, RED
 from maintplan.scales import periods_show_reliability
 from maintplan.workbook.book import Book
-from maintplan.workbook.columns import COUNT, DATE, MONEY, NUMBER, PROBABILITY, Column
+from maintplan.workbook.columns import COUNT, DATE, MONEY, NUMBER, PROBABILITY, Column, number_format
 from maintplan.workbook.native_charts import Chart, Series
 from maintplan.workbook.report import CURRENT, Report
 
@@ -49,7 +50,7 @@ def add_periods(book: Book, report: Report) -> None:
     periods["stop"] = ["yes" if stop else None for stop in periods["stop"]]
     columns += [
         Column("stop"),
-        *(Column(f"{part}_cost", heading, MONEY) for part, heading in COST_PARTS.items()),
+        *(Column(f"{part}_cost", format=MONEY) for part in COST_PARTS),
         Column("cost", "Total cost", MONEY),
         *[Column("discounted_cost", format=MONEY)] * bool(problem.discount_rate),
         *[Column("labour", "Labour (hours)", NUMBER)] * bool(periods["labour"].any()),
@@ -63,10 +64,11 @@ def add_periods(book: Book, report: Report) -> None:
         columns.append(Column("current", f"{measure.title}, current practice", measure.format))
         lines.append(Series("current", CURRENT, "dashed", colour=GREY))
     ages = {f"age {row}": ages[:-1] + problem.age_step for row, ages in enumerate(plan.ages)}
-    columns += [Column(key, f"Age of {name}", NUMBER) for key, name in zip(ages, problem.names, strict=True)]
+    shown = number_format(NUMBER, np.unique(list(ages.values())).tolist())
+    columns += [Column(key, f"Age of {name}", shown) for key, name in zip(ages, problem.names, strict=True)]
 
     bars = [
-        Series(f"{part}_cost", style="bars", colour=colour)
+        Series(f"{part}_cost", COST_PARTS[part], "bars", colour=colour)
         for part, colour in zip(COST_PARTS, (RED, ORANGE, BLUE, "#B8BEC4"), strict=True)
     ]
     note = (

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 from maintplan.optimizer.evaluation import Evaluation, evaluate
 from maintplan.optimizer.front import Front
 from maintplan.optimizer.plan import Plan
+from maintplan.optimizer.solvers import SOLVERS
 from maintplan.output import Written, check_destination
 from maintplan.reliability.errors import InputError
 from maintplan.workbook.analysis_sheets import Analyses
 from maintplan.workbook.book import Book, Destination
 from maintplan.workbook.fit_sheets import add_fits, add_import_report
 from maintplan.workbook.front_sheet import add_front
-from maintplan.workbook.input_sheets import SETTINGS, add_settings
+from maintplan.workbook.input_sheets import SETTINGS, add_settings, with_room_for_rules
 from maintplan.workbook.plan_sheets import add_periods, add_work_orders
 from maintplan.workbook.report import CURRENT, Report
 from maintplan.workbook.schedule_sheet import add_schedule
@@ -79,7 +80,7 @@ def write_workbook(
     analyses.check(report)
     fit_warnings = study.fits.warnings if study.fits else ()
     all_warnings = [*warnings, *study.warnings, *age_warnings(study, plan), *fit_warnings]
-    tables = study_tables(study)
+    tables = with_room_for_rules(study_tables(study))
 
     book = Book(study.settings.currency)
     add_summary(book, report, all_warnings, analyses.headlines())
@@ -121,6 +122,7 @@ def _study_of(
     settings = _given(currency=currency, start_date=start_date, estimator=fits.estimator if fits else None)
     if isinstance(plan, Plan):
         study = replace(study, target=plan.target)
+        settings |= {"solver": plan.solver} if plan.solver in SOLVERS else {}
     return replace(
         study,
         problem=plan.problem,

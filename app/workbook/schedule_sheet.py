@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Font
@@ -52,12 +53,14 @@ def add_schedule(
 
     cells = [_CELL if free else replace(_CELL, fill=styles.SHADED) for free in problem.limits.may_stop]
     last_column = get_column_letter(problem.periods + 1)
-    ranges: dict[str, list[str]] = {}
     for row, (component, taken) in enumerate(zip(problem.components, actions, strict=True), header + 1):
         sheet.write(row, 1, component.name, Style(border="box", wrap=True))
         for column, (action, style) in enumerate(zip(taken, cells, strict=True), 2):
             sheet.write(row, column, component.codes[action], style)
-        ranges.setdefault(component.codes, []).append(f"B{row}:{last_column}{row}")
+    ranges: dict[str, list[str]] = {}
+    for codes, run in groupby(enumerate(problem.components, header + 1), lambda pair: pair[1].codes):
+        numbers = [row for row, _ in run]
+        ranges.setdefault(codes, []).append(f"B{numbers[0]}:{last_column}{numbers[-1]}")
     for codes, rows in ranges.items():
         worksheet.add_data_validation(_drop_down(codes, rows))
     grid = f"B{header + 1}:{last_column}{header + len(problem.components)}"

@@ -13,9 +13,6 @@ import pandas as pd
 from openpyxl.cell.cell import Cell
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.pagebreak import Break
-from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from maintplan.workbook import styles
@@ -32,18 +29,16 @@ from maintplan.workbook.columns import (
 )
 from maintplan.workbook.long_tables import RemainingRows
 from maintplan.workbook.native_charts import Chart, PlacedTable, draw
+from maintplan.workbook.printing import page_width, pages_across, set_up_page
 from maintplan.workbook.styles import Style, Styler
 
 # Widths are in digits, as Excel counts them.
-_PAGE_WIDTH = {False: 98.0, True: 147.0}  # portrait, landscape
-_SMALLEST_PRINT = 0.62
 _WIDEST_COLUMN = 60.0
-_REMARK_WIDTH = 38.0
+_REMARK_WIDTH = 34.0
 _PADDING = 3.0
 _DIGIT = 7 * 9525  # drawing units
-_ROW_HEIGHT = 17.0
 _TALLEST_ROW = 409.0
-_CHART_ROWS = 16
+_CHART_ROWS = 17
 _ROWS_AS_CELLS = 2_000
 
 
@@ -58,6 +53,7 @@ class Sheet:
         self._styler, self._currency, self._landscape = styler, currency, landscape
         self._wrapped: list[tuple[int, int, str, Style, bool]] = []  # row, column, text, style, spreads
         self._charts: list[tuple[Any, int, int, int]] = []  # chart, row, place in the row, charts in the row
+        self._together: list[range] = []
         self._spaced = True
 
     def write(self, row: int, column: int, value: Value, style: Style, *, spread: bool = False) -> Cell:
@@ -83,12 +79,9 @@ class Sheet:
         self.row += not self._spaced
         self._spaced = True
 
-    def new_page(self) -> None:
-        self.gap()
-        self.worksheet.row_breaks.append(Break(id=self.row - 1))
-
     def heading(self, words: str) -> None:
         self.gap()
+        self._together.append(range(self.row, self.row + 4))
         self.paragraph(words, styles.HEADING)
         self._spaced = True
 
@@ -100,6 +93,8 @@ class Sheet:
 
     def facts(self, facts: Iterable[Fact], headings: Sequence[str] = ()) -> None:
         """One figure a row: label, value, remark. A tuple of values fills a column for each of `headings`."""
+        facts = list(facts)
+        only_words = all(isinstance(fact.value, str) for fact in facts)
         remark_column = max(2, len(headings)) + 1
         if headings:
             for place, heading in enumerate(headings, 1):
@@ -114,7 +109,7 @@ class Sheet:
             ]
             self.write(self.row, 1, fact.label, wrapped)
             self.widen(1, shown_width(fact.label))
-            if isinstance(values[0], str) and not fact.remark and shown_width(values[0]) > 16:
+            if isinstance(values[0], str) and not fact.remark and (only_words or shown_width(values[0]) > 16):
                 self.write(self.row, 2, values[0], wrapped, spread=True)
             else:
                 shown = number_format(fact.format, values, self._currency)
@@ -149,10 +144,11 @@ class Sheet:
         charts = charts if len(frame) else ()
         chart_row = self.row
         self.row += math.ceil(len(charts) / 2) * (_CHART_ROWS + 1)
+        filtered = main and self.row <= 8
         top = frame.iloc[:_ROWS_AS_CELLS] if main and not charts else frame
         values = {column.key: [plain(value) for value in top[column.key].tolist()] for column in columns}
         cell_styles = [
-            self._column(place, column, values[column.key], highlight, filtered=main and not charts)
+            self._column(place, column, values[column.key], highlight, filtered=filtered)
             for place, column in enumerate(columns, 1)
         ]
         titles, formats = (
@@ -162,12 +158,14 @@ class Sheet:
         placed = PlacedTable(self.worksheet, self.row + 1, values, titles, formats)
         for index, chart in enumerate(charts):
             row, across = chart_row + index // 2 * (_CHART_ROWS + 1), min(2, len(charts) - index // 2 * 2)
+            self._together.append(range(row, row + _CHART_ROWS))
             self._charts.append((draw(chart, placed, self._currency), row, index % 2, across))
+        self._together.append(range(self.row, self.row + (len(frame) if len(frame) <= 12 else 3) + 1))
         if len(top) < len(frame):
             self._stream(frame.iloc[len(top) :], self.row + len(top) + 1, cell_styles)
         if main:
             self.worksheet.print_title_rows = f"{self.row}:{self.row}"
-            if self.row <= 8:
+            if filtered:
                 self.worksheet.freeze_panes = f"A{self.row + 1}"
                 last = f"{get_column_letter(len(columns))}{self.row + max(1, len(frame))}"
                 self.worksheet.auto_filter.ref = f"A{self.row}:{last}"
@@ -182,16 +180,12 @@ class Sheet:
         numeric = sum(isinstance(value, int | float | dt.date) for value in values) > texts
         mixed = column.format == EXACT and texts > 0
         body = replace(styles.TABLE_CELL, align="right" if numeric and not mixed else "left", format=shown)
-        # A filter's button covers the right of its cell.
         self.write(
-            self.row,
-            place,
-            column.title,
-            replace(styles.TABLE_HEAD, align="left" if filtered else body.align),
+            self.row, place, column.title, replace(styles.TABLE_HEAD, align=body.align, at_top=filtered)
         )
         words = column.title.split(" ")
         heading = max(*map(shown_width, words), min(shown_width(column.title) * 0.6, 20))
-        self.widen(place, heading * 1.1 + 2 * filtered)
+        self.widen(place, heading * 1.08)
         sizes: dict[Value, float] = {}
         for index, value in enumerate(values):
             style, own = body, cell_format(shown, column.format, value)
@@ -225,26 +219,28 @@ class Sheet:
         """Settle what depends on the whole sheet. `Book.save` calls this."""
         used = sum(self.widths.values())
         if self._landscape is None:
-            self._landscape = used > _PAGE_WIDTH[False] * 1.15 or any(chart[3] > 1 for chart in self._charts)
-        page = _PAGE_WIDTH[self._landscape]
+            self._landscape = used > page_width(False) * 1.3 or any(chart[3] > 1 for chart in self._charts)
+        page = page_width(self._landscape)
         spread = [column for _, column, _, _, spreads in self._wrapped if spreads]
         last = max(self.widths, default=0)
         if (spread or self._charts) and (used < page - 8 or max(spread, default=0) > last):
-            self.widths[last + 1] = page - used
+            self.widths[last + 1] = max(0, page - used)
         if remarks := [column for column in spread if column > 1]:
             room = sum(width for column, width in self.widths.items() if column >= max(remarks))
-            self.widths[max(self.widths)] += max(0, _REMARK_WIDTH - room)
+            if room < _REMARK_WIDTH:
+                self.widths[last + 1] = self.widths.get(last + 1, 0) + _REMARK_WIDTH - room
         widths = [self.widths.get(column, 9.0) for column in range(1, max(self.widths, default=0) + 1)]
         for column, width in enumerate(widths, 1):
             self.worksheet.column_dimensions[get_column_letter(column)].width = round(width, 1)
         # Paragraphs and charts stay within the first screen and page of a very wide sheet.
-        pages = math.ceil(sum(widths) * _SMALLEST_PRINT / page)
+        pages = pages_across(sum(widths), self._landscape)
         visible = list(widths)
         while pages > 1 and len(visible) > 3 and sum(visible) > page:
             visible.pop()
         self._fit_text(widths, visible)
         self._place_charts(visible)
-        self._set_up_page(pages)
+        self.worksheet.sheet_view.showGridLines = False
+        set_up_page(self.worksheet, sum(widths), self._landscape, self._together)
 
     def _fit_text(self, widths: list[float], visible: list[float]) -> None:
         heights: dict[int, float] = {}
@@ -255,11 +251,12 @@ class Sheet:
             scale = style.size / styles.FONT_SIZE
             room = max(2.0, (room - 2) / scale / (1.08 if style.bold else 1))
             height = lines_needed(text, room) * styles.LINE_HEIGHT * scale + 4 * scale
-            heights[row] = max(heights.get(row, _ROW_HEIGHT), min(_TALLEST_ROW, height))
-        self.worksheet.sheet_format.defaultRowHeight = _ROW_HEIGHT
+            height += styles.LINE_HEIGHT * style.at_top  # a line for the filter's buttons
+            heights[row] = max(heights.get(row, styles.ROW_HEIGHT), min(_TALLEST_ROW, height))
+        self.worksheet.sheet_format.defaultRowHeight = styles.ROW_HEIGHT
         self.worksheet.sheet_format.customHeight = True
         for _, row, _, _ in self._charts:
-            heights |= dict.fromkeys(range(row, row + _CHART_ROWS), _ROW_HEIGHT)
+            heights |= dict.fromkeys(range(row, row + _CHART_ROWS), styles.ROW_HEIGHT)
         for row, height in heights.items():
             self.worksheet.row_dimensions[row].height = round(height, 1)
 
@@ -274,15 +271,3 @@ class Sheet:
             corners = marker(place / across, row), marker((place + 1) / across - 0.008, row + _CHART_ROWS)
             chart.anchor = TwoCellAnchor("oneCell", *corners)
             self.worksheet.add_chart(chart)
-
-    def _set_up_page(self, pages_across: int) -> None:
-        worksheet: Any = self.worksheet
-        worksheet.sheet_view.showGridLines = False
-        worksheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-        worksheet.page_setup.orientation = "landscape" if self._landscape else "portrait"
-        worksheet.page_setup.paperSize = worksheet.PAPERSIZE_A4
-        worksheet.page_setup.fitToWidth, worksheet.page_setup.fitToHeight = max(1, pages_across), 0
-        worksheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.55, bottom=0.7, footer=0.35)
-        worksheet.oddFooter.left.text, worksheet.oddFooter.right.text = "&F: &A", "Page &P of &N"
-        if pages_across > 1:
-            worksheet.print_title_cols = "A:A"

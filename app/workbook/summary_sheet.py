@@ -15,9 +15,10 @@ from maintplan.workbook.columns import COUNT, MONEY, NUMBER, PERCENT, PROBABILIT
 from maintplan.workbook.plan_sheets import COST_PARTS
 from maintplan.workbook.report import CURRENT, Report
 from maintplan.workbook.sheet import Sheet
+from maintplan.workbook.styles import LEAD
 from maintplan.workbook.wording import compare_with_current, counted, figure, money
 
-_PART_REMARKS = {"failure": "Expected cost of repairs", "stop": "Paid once for each period with a stop"}
+_PART_REMARKS = {"failure": "Expected cost of repairs", "stop": "Paid once for each stop"}
 
 
 def add_summary(book: Book, report: Report, warnings: Sequence[str], further: Sequence[Fact]) -> None:
@@ -26,9 +27,10 @@ def add_summary(book: Book, report: Report, warnings: Sequence[str], further: Se
     title = "Maintenance plan" if isinstance(plan, Plan) else "Maintenance schedule"
     sheet = book.sheet("Summary", report.study.settings.title or title, _scope(report), landscape=False)
     sheet.gap()
-    sheet.text(
+    sheet.paragraph(
         f"{report.name} costs {money(plan.cost, book.currency)}, with {counted(plan.stops, 'stop')} and "
-        f"{figure(plan.expected_failures)} expected failures."
+        f"{figure(plan.expected_failures)} expected failures.",
+        LEAD,
     )
     if isinstance(plan, Plan):
         sheet.text(f"It was planned for {plan.target}. {plan.gap_in_words}")
@@ -39,10 +41,8 @@ def add_summary(book: Book, report: Report, warnings: Sequence[str], further: Se
     _list(sheet, "Rules broken", [str(violation) for violation in plan.violations], warning=True)
 
     sheet.gap()
-    sheet.facts(_figures(report), ["", report.name, *[CURRENT, "Difference"] * (report.current is not None)])
-    if further:
-        sheet.gap()
-        sheet.facts(further)
+    headings = ["", report.name, *[CURRENT, "Difference"] * (report.current is not None)]
+    sheet.facts([*_figures(report), *further], headings)
     _list(sheet, "Warnings", warnings, warning=True)
     _list(sheet, "Notes", _notes(report))
     sheet.heading("By component")
@@ -90,9 +90,7 @@ def _figures(report: Report) -> list[Fact]:
         return lambda each: each.cost_parts[name]
 
     rate = plan.problem.discount_rate
-    horizon = (
-        "Chance of no failure at all" if plan.reliability >= 1e-4 else "Next to nil: go by expected failures"
-    )
+    horizon = "Chance of no failure at all" if plan.reliability >= 1e-4 else "Near zero: go by the failures"
     worst = int(plan.failures.sum(axis=0).argmax())
     when = report.labels[worst] if report.labels else f"period {worst + 1}"
     facts = [
@@ -109,24 +107,29 @@ def _figures(report: Report) -> list[Fact]:
         compared("Expected failures", lambda each: each.expected_failures, NUMBER, "Over the whole horizon"),
         compared("Reliability", lambda each: each.reliability, PROBABILITY, horizon),
         compared(
-            "Worst period",
+            "Worst period's reliability",
             lambda each: each.worst_period_reliability,
             PROBABILITY,
-            f"Chance of no failure in {when}",
+            f"Lowest in {when}",
         ),
         compared("Number of stops", lambda each: each.stops, COUNT),
         compared("Work orders", lambda each: int((each.actions != LEAVE).sum()), COUNT),
     ]
     if isinstance(plan, Plan) and plan.lower_bound is not None:
-        rival = "that meets the target" if plan.target.budget is None else "as reliable"
+        rival = "on target" if plan.target.budget is None else "as reliable"
         facts.append(Fact("Lower bound", plan.lower_bound, MONEY, f"No schedule {rival} costs less"))
-        facts.append(Fact("Gap", plan.gap, PERCENT, "The most that such a schedule could save"))
+        facts.append(Fact("Gap", plan.gap, PERCENT, "The most that one could save"))
     return facts
 
 
 def _notes(report: Report) -> list[str]:
     plan = report.plan
     notes = [*(plan.notes if isinstance(plan, Plan) else ()), *report.study.notes]
+    if plan.problem.failure_count == "cumulative":
+        notes.append(
+            "Failures are counted cumulatively, as Asekun (2014) did: each period counts the earlier "
+            "ones again. That overstates failures, so use it only to reproduce that study."
+        )
     if plan.problem.rules:
         notes.append(f"Rules: {'; '.join(map(str, plan.problem.rules))}.")
     if report.current is not None:

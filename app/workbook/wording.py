@@ -39,7 +39,8 @@ def compare_with_current(
         safer = plan.expected_failures < current.expected_failures
         joined = "and" if safer == (saving > 0) or not saving else "but"
         ours, theirs = _told_apart(plan.expected_failures, current.expected_failures)
-        words += f", {joined} is {'more' if safer else 'less'} reliable: {ours} expected failures against {theirs}."
+        words += f", {joined} is {'more' if safer else 'less'} reliable: "
+        words += f"{ours} expected failures against {theirs}."
         if front is not None and not (safer and saving >= 0):
             words += _like_for_like(front, current, currency)
     if current.violations:
@@ -52,7 +53,7 @@ def _like_for_like(front: Front, current: Evaluation, currency: str) -> str:
     if index is None or front.costs[index] >= current.cost * (1 - 1e-9):
         return " No schedule was found that is both cheaper than current practice and as reliable."
     saving = _amount(current.cost - float(front.costs[index]), current, currency)
-    return f" A schedule at least as reliable as current practice can be had for {saving} less than it costs."
+    return f" Matching the reliability of current practice would save {saving}."
 
 
 def _amount(saving: float, current: Evaluation, currency: str) -> str:

@@ -114,7 +114,7 @@ def test_any_text_reads_back_unchanged(texts):
         (0.5, PROBABILITY, "0.00%"),
         (0.9999987, PROBABILITY, "0.00000%"),
         (2.4e-12, PROBABILITY, "0.00E+00"),
-        (0.00123, NUMBER, "#,##0.000000"),
+        (0.00123456, NUMBER, "#,##0.000000"),
         (12_017_693.4, MONEY, '"R "#,##0'),
         (12.5, MONEY, '"R "#,##0.00'),
     ],
