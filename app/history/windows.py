@@ -200,6 +200,8 @@ class Windows:
         last = self._each(self._time, ~np.isnan(self._time), np.fmax)
         if not self.end.open.any():
             return
+        if not self._own_ends:
+            self._refuse_stray_date(self._fleet[::-1], "--log-end")
         lone_series = len(self.units) == 1 and self._rows["component"].nunique() == 1
         if self._own_ends or (lone_series and self._event[np.nanargmax(self._time)] == FAILURE):
             assume(
@@ -212,8 +214,6 @@ class Windows:
             assume(
                 "A component with no end row, on a unit where another has one, ends at that unit's last row."
             )
-        if self.end.open.any():
-            self._refuse_stray_date(self._fleet[::-1], "--log-end")
         leaving = np.array([own[-1] if _absent(-own[::-1], -closing) else np.nan for own in self._own])
         gone = self.end.fill(leaving, "assumed: its last entry")
         if (to_the_end := self.end.fill(closing, "assumed: end of the log")).any():

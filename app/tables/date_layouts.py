@@ -67,7 +67,9 @@ _CLOCK = (
 )
 _OFFSET = r"(?P<sign>[+-])(?P<zone_hour>99?):?(?P<zone_minute>99)?"
 _ZONE = rf" ?(?P<zone>{'|'.join(_ZONES)})? ?(?:{_OFFSET})?(?:\[.+\])?"
-_PATTERNS = [rf"{_WEEKDAY}{date}(?:(?:t|_|,? +(?:at |- )?|(?<=9{{8}})){_CLOCK}{_ZONE})?" for date in _DATES]
+_PATTERNS = [
+    rf"{_WEEKDAY}{date}(?:(?:t|_|-(?=99[.])|,? +(?:at |- )?|(?<=9{{8}})){_CLOCK}{_ZONE})?" for date in _DATES
+]
 _PATTERNS.append(rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK}{_ZONE} (?P<year>9999)")
 
 

@@ -30,7 +30,7 @@ _AMBIGUOUS = (
     "Give --date-order dmy or --date-order mdy."
 )
 _MIXED = (
-    "is ambiguous: some dates in the column put the day first and others the month. "
+    "is in doubt: some dates in the column put the day first and others the month. "
     "Correct them; --date-order dmy or mdy will name those that differ."
 )
 

@@ -24,6 +24,7 @@ _MARKS = (
 _DELIMITERS = "\t;|,"
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;]*\s*', re.IGNORECASE)
 _NUMBER = re.compile(r"\W{0,3}\d[\d. ]*(,\d+)+(\.\d+)?\W{0,3}")
+_WORD = re.compile(r"(?<!\d)[^\W\d_]")
 # Western European words have an accent here and there. Other code pages, read as cp1252, give long runs of
 # accents and signs, or signs in the middle of words.
 _NOT_WESTERN = re.compile(
@@ -104,7 +105,7 @@ def _find_delimiter(lines: list[str]) -> str:
         except csv.Error:
             rows = [line.split(delimiter) for line in lines]
         split = [row for row in rows if len(row) > 1]
-        has_headings = any(re.search(r"[^\W\d_]{2}|[MR]", cell) for row in split for cell in row)
+        has_headings = any(_WORD.search(cell) for row in split for cell in row)
         if not has_headings and (delimiter == "," or not split):
             continue
         others = re.compile(f"[{_DELIMITERS.replace(delimiter, '')}]")
