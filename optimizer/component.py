@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from maintplan.reliability.errors import InputError, require_count, require_number
 from maintplan.reliability.models import FailureModel
+
+if TYPE_CHECKING:
+    from maintplan.optimizer.rules import Rule
 
 # Positions in `Component.actions`; further maintenance levels follow.
 LEAVE, MAINTAIN, REPLACE = 0, 1, 2
@@ -30,8 +34,8 @@ class Action:
     downtime: float = 0.0
 
     def __post_init__(self) -> None:
-        for field in ("cost", "labour", "downtime"):
-            require_number(f"{field} of level {self.name!r}", getattr(self, field))
+        for amount in ("cost", "labour", "downtime"):
+            require_number(f"{amount} of level {self.name!r}", getattr(self, amount))
         require_number(f"age_factor of level {self.name!r}", self.age_factor, high=1)
 
 
@@ -42,7 +46,8 @@ class Component:
     Maintenance (`M`) multiplies the age by `age_factor`; replacement (`R`) sets it to 0. `levels`
     adds further kinds of maintenance, each with its own letter. `copies` identical copies share one
     row of the schedule; all costs and hours are for one copy. `clock` names the unit of the model's
-    ages and of `initial_age` ("months", "km"), or is empty when nobody stated it.
+    ages and of `initial_age` ("months", "km"), or is empty when nobody stated it. A Problem takes
+    over a component's own `rules`, such as its maximum age.
     """
 
     name: str
@@ -60,15 +65,16 @@ class Component:
     maintenance_downtime: float = 0.0
     replacement_downtime: float = 0.0
     clock: str = ""
+    rules: Sequence[Rule] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError(f"A component needs a name, not {self.name!r}.")
         if not isinstance(self.model, FailureModel):
             raise InputError(f"The model of {self.name!r} must be a PowerLaw or a LogLinear.")
-        for field in _AMOUNTS:
-            value = require_number(f"{field} of {self.name!r}", getattr(self, field))
-            object.__setattr__(self, field, value)
+        for amount in _AMOUNTS:
+            value = require_number(f"{amount} of {self.name!r}", getattr(self, amount))
+            object.__setattr__(self, amount, value)
         require_number(f"age_factor of {self.name!r}", self.age_factor, high=1)
         object.__setattr__(self, "copies", require_count(f"copies of {self.name!r}", self.copies, low=1))
         object.__setattr__(self, "levels", tuple(self.levels))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias, get_args
 
@@ -45,8 +45,11 @@ class Problem:
     rules: Sequence[Rule] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "components", tuple(self.components))
-        object.__setattr__(self, "rules", tuple(self.rules))
+        components, rules = tuple(self.components), tuple(self.rules)
+        own = dict.fromkeys(rule for each in components for rule in each.rules if rule not in rules)
+        bare = (replace(each, rules=()) if each.rules else each for each in components)
+        object.__setattr__(self, "components", tuple(bare))
+        object.__setattr__(self, "rules", (*own, *rules))
         object.__setattr__(self, "periods", require_count("periods", self.periods, low=1, high=MAX_PERIODS))
         require_number("discount_rate", self.discount_rate, high=1)
         if self.failure_count not in get_args(FailureCount):

@@ -18,7 +18,7 @@ from maintplan.optimizer.scoring import score
 from maintplan.optimizer.solvers import load_solver
 from maintplan.optimizer.solvers.interface import Control, Outcome, Progress, Request
 from maintplan.optimizer.target import Target
-from maintplan.reliability.errors import NoPlanFoundError, require_count, require_number
+from maintplan.reliability.errors import require_count, require_number
 from maintplan.reliability.models import Floats
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -90,7 +90,12 @@ def run(request: Request, solver: str, control: Control) -> Solution:
         outcome = method(request, control)
         solution = _verify(request, outcome, solver, control)
         if solution is None:
-            raise NoPlanFoundError(f"The {solver} solver found no schedule; one may still exist.")
+            from maintplan.optimizer.diagnosis import explain
+
+            target = request.target or Target()
+            least = 0.0 if outcome.bound is None else outcome.bound(np.array([target.failure_limit]))[0]
+            proved = bool(np.isinf(least) or least > target.cost_limit)
+            raise explain(request.problem, target, solver, control, proved)
         return solution
 
 

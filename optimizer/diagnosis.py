@@ -1,0 +1,119 @@
+"""Why a solver returned no plan: rules in conflict, a target out of reach, or too little time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from maintplan.optimizer.engine.goals import TargetGoal
+from maintplan.optimizer.engine.search import Search, usable_cores
+from maintplan.optimizer.engine.tasks import Workspace
+from maintplan.optimizer.engine.warm_up import warm_up
+from maintplan.optimizer.plan import OPTIMAL_GAP, relative_gap
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.rules import Rule
+from maintplan.optimizer.solvers.interface import Control
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import InfeasibleError, MaintplanError, NoPlanFoundError
+
+
+class _Extreme(NamedTuple):
+    """The least cost (or failures) that was reached, and a bound on it. Infinite means no schedule."""
+
+    reached: float
+    bound: float
+
+
+def explain(problem: Problem, target: Target, solver: str, control: Control, proved: bool) -> MaintplanError:
+    """The error to raise. `proved` says that the solver itself proved that there is no plan."""
+    clock = Control(max(control.remaining, 0.08 * control.time_limit, 0.5 * proved), stop=control.stop)
+    # A solver that merely ran out of time is not worth a compilation of the engine.
+    if proved or control.remaining > 0 or _plainly_unreachable(problem, target):
+        warm_up(clock)
+        limit = target.failure_limit if target.budget is None else target.cost_limit
+        extreme = _extreme(problem, target, clock, 0.0, clock.time_limit / 2)
+        if math.isinf(extreme.bound) or (proved and math.isinf(limit)):
+            rules = _at_fault(problem, Target(), math.inf, clock)
+            opening = "These rules conflict" if len(rules) > 1 else "This rule cannot be met"
+            return InfeasibleError(f"No schedule obeys the rules. {opening}: {_listed(rules)}.", rules)
+        if proved or extreme.bound > limit:
+            return _unreachable(problem, target, extreme, _at_fault(problem, target, limit, clock))
+    why = "before it was interrupted" if control.stop.is_set() else f"in {control.elapsed:.3g} s"
+    advice = "a longer time limit" if solver == "auto" else "a longer time limit, or the auto solver"
+    return NoPlanFoundError(
+        f"The {solver} solver found no schedule for {target} {why}. One may still exist: try {advice}."
+    )
+
+
+def _plainly_unreachable(problem: Problem, target: Target) -> bool:
+    """Whether the target fails even if each component spends every period at its best age."""
+    fewest = cost = 0.0
+    for row, component in enumerate(problem.components):
+        oldest = component.initial_age + np.arange(problem.periods) * problem.age_step
+        newest = np.append(oldest[0], np.zeros(problem.periods - 1))
+        failures = np.minimum(problem.period_failures(row, oldest), problem.period_failures(row, newest))
+        fewest += failures.sum()
+        cost += component.failure_cost * failures @ problem.discounts
+    return bool(fewest > target.failure_limit or cost > target.cost_limit)
+
+
+def _extreme(problem: Problem, target: Target, clock: Control, enough: float, until: float) -> _Extreme:
+    space = Workspace.of(problem, count_failures=target.budget is None)
+    search = Search(space, Target(), clock, 0, usable_cores())
+    search.sweep(until, ends_only=True)
+    search.close(TargetGoal(Target(), enough=enough), "Explaining", until)
+    unlimited = np.array([math.inf])
+    reached = float(search.archive.staircase.cheapest(unlimited)[0])
+    return _Extreme(reached, min(reached, float(search.bounds.at(unlimited)[0])))
+
+
+def _at_fault(problem: Problem, target: Target, limit: float, clock: Control) -> tuple[str, ...]:
+    """Drop each rule without which the request is still proved impossible; the rest are at fault."""
+
+    def impossible(rules: Sequence[Rule]) -> bool:
+        until = clock.elapsed + clock.remaining / 3
+        bound = _extreme(replace(problem, rules=rules), target, clock, limit, until).bound
+        return math.isinf(bound) or bound > limit
+
+    needed, size = list(problem.rules), len(problem.rules)
+    while size and not clock.expired:
+        for start in reversed(range(0, len(needed), size)):
+            others = needed[:start] + needed[start + size :]
+            if (others or math.isfinite(limit)) and not clock.expired and impossible(others):
+                needed = others
+        size //= 2
+    return tuple(map(str, needed))
+
+
+def _unreachable(problem: Problem, target: Target, extreme: _Extreme, rules: tuple[str, ...]) -> InfeasibleError:
+    message, best = f"No schedule meets the target of {target}.", {}
+    reached = extreme.reached
+    if math.isfinite(reached):
+        certain = relative_gap(reached, extreme.bound) <= OPTIMAL_GAP
+        message += " The best that can be reached is " if certain else " The best that was found is "
+        if target.budget is None:
+            best = {"reliability": math.exp(-reached), "expected_failures": reached}
+            # Rounded towards the feasible side, so that either figure works as the next target.
+            message += (
+                f"a reliability of {_rounded(best['reliability'], ROUND_FLOOR)} "
+                f"({_rounded(reached, ROUND_CEILING)} expected failures)."
+            )
+        else:
+            best = {"cost": reached}
+            message += f"a cost of {math.ceil(reached * 100) / 100:,.2f}."
+    if rules:
+        message += f" In the way: {_listed(rules)}."
+    return InfeasibleError(f"{message} Ease the target{' or a rule' if rules else ''}.", rules, best)
+
+
+def _rounded(value: float, direction: str) -> str:
+    return f"{float(Context(prec=6, rounding=direction).plus(Decimal(value))):.6g}"
+
+
+def _listed(rules: Sequence[str]) -> str:
+    return "; ".join(f"'{rule}'" for rule in rules)

@@ -1,0 +1,87 @@
+"""What a search tries to close: the gap at one target, or along the whole front."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from maintplan.optimizer.engine.archive import Archive, Staircase
+from maintplan.optimizer.engine.bounds import Bounds
+from maintplan.optimizer.plan import OPTIMAL_GAP
+from maintplan.optimizer.target import Target
+from maintplan.reliability.models import Floats
+
+SAMPLES = 12
+
+
+class Region(NamedTuple):
+    """Rising failure limits, with the cost to beat and the bounds by stop count at each."""
+
+    name: str | int
+    limits: Floats
+    costs: Floats
+    bounds: Floats  # [limit, stops]
+    budget: float | None = None
+
+    @property
+    def gaps(self) -> Floats:
+        """[limit, stops]: 1 where nothing is known, and 0 or less where nothing is left."""
+        costs = np.broadcast_to(self.costs[:, None], self.bounds.shape)
+        closed = self.bounds >= costs
+        return np.asarray(1 - np.divide(self.bounds, costs, out=np.ones(costs.shape), where=~closed))
+
+
+class Goal(Protocol):
+    @property
+    def tolerance(self) -> float: ...
+
+    def regions(self, archive: Archive, bounds: Bounds) -> Iterator[Region]: ...
+
+
+@dataclass(frozen=True)
+class TargetGoal:
+    """The gap at `target`. It also counts as closed once a schedule costs less than `enough`."""
+
+    target: Target
+    tolerance: float = OPTIMAL_GAP / 2
+    enough: float = 0.0
+
+    def regions(self, archive: Archive, bounds: Bounds) -> Iterator[Region]:
+        best, known, budget = archive.best(), archive.staircase, self.target.budget
+        limit = self.target.failure_limit
+        if budget is not None and best is not None:
+            limit = float(known.failures[best])
+            safer = np.array([limit * (1 - self.tolerance)])
+            # A bound must pass the budget, not merely reach it, and the search takes off `tolerance`.
+            beyond = (budget * (1 + 1e-10) + 1e-13) / (1 - self.tolerance * 1.001)
+            if limit > 0:
+                yield Region("safer", safer, np.array([beyond]), bounds.by_count(safer), budget)
+        limits = np.array([limit])
+        if (costs := known.cheapest(limits))[0] >= self.enough:
+            yield Region("cheaper", limits, costs, bounds.by_count(limits))
+
+
+class FrontGoal:
+    """Failure limits spread along the front as it first stood, taken a few at a time."""
+
+    def __init__(self, known: Staircase, regions: int, tolerance: float) -> None:
+        self.tolerance = tolerance
+        failures, costs = np.log(known.failures[::-1] + 1e-300), np.log(known.costs[::-1] + known.costs[-1] * 1e-4 + 1e-300)
+        along = (costs[0] - costs) + 0.25 * np.minimum(np.diff(failures, prepend=failures[0]), 1).cumsum()
+        marks = np.linspace(0, along[-1], regions * SAMPLES + 1)
+        self._limits = np.exp(np.interp(marks, along, failures)) * (1 + 1e-12)
+        self._table: Floats | None = None
+        self._seen = 0
+
+    def regions(self, archive: Archive, bounds: Bounds) -> Iterator[Region]:
+        self._table, self._seen = bounds.by_count(self._limits, self._table, self._seen), len(bounds.certificates)
+        costs = archive.staircase.cheapest(self._limits)
+        for start in range(0, len(costs) - 1, SAMPLES):
+            part = slice(start, start + SAMPLES + 1)
+            yield Region(start, self._limits[part], costs[part], self._table[part])
+        unlimited = np.array([math.inf])
+        yield Region("cheapest", unlimited, archive.staircase.costs[:1], bounds.by_count(unlimited))

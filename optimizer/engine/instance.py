@@ -1,0 +1,141 @@
+"""A problem as flat arrays for the kernels. Ages are counted in periods, and periods from 0."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintplan.optimizer.component import LEAVE
+from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.limits import TOLERANCE
+from maintplan.optimizer.problem import Problem
+from maintplan.reliability.models import FailureModel, Floats, PowerLaw
+
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+POWER_LAW, LOG_LINEAR = 0.0, 1.0
+
+
+class Instance(NamedTuple):
+    curves: Floats  # [component, (kind, scale, shape, 1 if earlier failures are subtracted)]
+    first_age: Floats  # [component]
+    factors: Floats  # [component, action]
+    action_cost: Floats  # [component, period, action]: infinite where the action is ruled out
+    failure_cost: Floats  # [component, period]
+    stop_cost: Floats  # [period]
+    may_stop: Flags  # [period]
+    must_stop: Flags  # [period]
+    max_stops: int
+    age_limit: Floats  # [component, period + 1]: on the age at the start of a period, or at the end
+    interval: Ints  # [component]: most periods between actions, 0 for no limit
+    first_due: Ints  # [component]
+    uses: Floats  # [(money, labour), component, action]
+    room: Floats  # [(money, labour), period]: what the actions of a stop may use
+    failure_cap: Floats  # [period]
+    younger_wins: Flags  # [component]: a lower age is never a disadvantage
+
+
+def build_instance(problem: Problem, *, count_failures: bool = False) -> Instance:
+    """With `count_failures`, the cost of a schedule is its expected failures."""
+    limits, step, periods = problem.limits, problem.age_step, problem.periods
+    slack = 1 + TOLERANCE * 0.999
+    increments = problem.failure_count == "increment"
+    uses = np.stack([problem.action_costs, problem.action_labour])
+    room = np.stack([limits.period_spend * slack - problem.stop_costs, limits.period_labour * slack])
+    may_stop = limits.may_stop & (room[0] >= 0)
+    age_limit = np.empty((len(problem.components), periods + 1))
+    age_limit[:, :-1] = (limits.max_age * slack / step - 1)[:, None]
+    age_limit[:, -1] = limits.max_end_age * slack / step
+    timed = limits.first_due < periods
+
+    allowed = limits.allowed & (uses[:, :, None, :] <= room[:, None, :, None]).all(axis=0)
+    allowed[:, ~may_stop] = False
+    allowed[:, :, LEAVE] = limits.allowed[:, :, LEAVE]
+    _drop_useless_actions(problem, allowed, uses, timed)
+    must_stop = limits.booked | ~allowed[:, :, LEAVE].all(axis=0)
+    may_stop &= must_stop | allowed[:, :, LEAVE + 1 :].any(axis=(0, 2))
+
+    weights = np.zeros(periods) if count_failures else problem.discounts
+    failure_cost = np.outer([each.failure_cost for each in problem.components], weights) + count_failures
+    return Instance(
+        curves=np.array([(*_curve(each.model, each.copies, step), increments) for each in problem.components]),
+        first_age=np.array([each.initial_age / step for each in problem.components]),
+        factors=problem.age_factors,
+        action_cost=np.where(allowed, problem.action_costs[:, None, :] * weights[:, None], np.inf),
+        failure_cost=failure_cost,
+        stop_cost=problem.stop_costs * weights,
+        may_stop=may_stop,
+        must_stop=must_stop,
+        max_stops=int(min(limits.max_stops, may_stop.sum())),
+        age_limit=age_limit,
+        interval=np.where(timed, np.minimum(limits.max_interval, periods), 0).astype(np.int64),
+        first_due=np.where(timed, limits.first_due, 1).astype(np.int64),
+        uses=uses,
+        room=room,
+        failure_cap=limits.period_failures * slack,
+        younger_wins=np.array([not (increments and each.model.improves) for each in problem.components]),
+    )
+
+
+def with_stops(instance: Instance, stops: Flags) -> Instance:
+    """The same problem with exactly these stops."""
+    action_cost = instance.action_cost.copy()
+    action_cost[:, ~stops, LEAVE + 1 :] = np.inf
+    return instance._replace(
+        action_cost=action_cost, may_stop=stops, must_stop=stops, max_stops=int(stops.sum())
+    )
+
+
+def stop_counts(instance: Instance) -> range:
+    """The numbers of stops that the rules leave possible."""
+    if (instance.must_stop & ~instance.may_stop).any():
+        return range(0)
+    return range(int(instance.must_stop.sum()), instance.max_stops + 1)
+
+
+def has_period_caps(instance: Instance) -> bool:
+    """Whether a cap on failures, money or labour ties the components together within a period."""
+    return bool(np.isfinite(instance.room).any() or np.isfinite(instance.failure_cap).any())
+
+
+def _curve(model: FailureModel, copies: int, step: float) -> tuple[float, float, float]:
+    if isinstance(model, PowerLaw):
+        return POWER_LAW, copies * float(model.cumulative(step)), model.delta
+    if abs(model.a1) < 1e-200:
+        return POWER_LAW, copies * float(model.cumulative(step)), 1.0
+    return LOG_LINEAR, copies * math.exp(model.a0) / model.a1, model.a1 * step
+
+
+def _drop_useless_actions(problem: Problem, allowed: Flags, uses: Floats, timed: Flags) -> None:
+    """Rule out each action for which another is at least as good in every respect."""
+    limits = problem.limits
+    for row, component in enumerate(problem.components):
+        factors = problem.age_factors[row]
+        ends_freely = not np.isfinite(limits.max_end_age[row])
+        unruled = ends_freely and not timed[row] and not np.isfinite(limits.max_age[row])
+        rising = component.model.wears_out or problem.failure_count == "cumulative"
+        idle = allowed[row, :, LEAVE]
+        if unruled and not rising:
+            allowed[row, idle, LEAVE + 1 :] = False
+        if ends_freely and idle[-1]:
+            allowed[row, -1, LEAVE + 1 :] = False
+        for action in range(LEAVE + 1, len(component.actions)):
+            for other in range(LEAVE + 1 if timed[row] else LEAVE, len(component.actions)):
+                as_young = factors[other] == factors[action] or (rising and factors[other] < factors[action])
+                if other != action and as_young and (uses[:, row, other] <= uses[:, row, action]).all():
+                    allowed[row, :, action] &= ~allowed[row, :, other]
+
+
+@kernel
+def period_failures(curves: Floats, row: int, age: float) -> float:
+    """Failures expected in a period that starts at `age`."""
+    scale, shape, subtract = curves[row, 1], curves[row, 2], curves[row, 3]
+    if curves[row, 0] == POWER_LAW:
+        return float(scale * ((age + 1.0) ** shape - (age**shape if subtract else 0.0)))
+    if subtract:
+        return float(scale * math.exp(shape * age) * math.expm1(shape))
+    return float(scale * math.expm1(shape * (age + 1.0)))

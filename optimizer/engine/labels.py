@@ -1,0 +1,275 @@
+"""Exact search over whole schedules, period by period.
+
+A label is a partial schedule: its ages, stops, cost and failures. Its score is the most that any
+guide proves of cost + price · failures, less that guide's threshold. A label is dropped when its
+score reaches the cutoff, or when another is as young, as cheap and as safe. If more than `width`
+remain the worst go too, and the cutoff that is returned falls to their score. So every schedule
+either is matched by one that is returned, or has a score of at least the returned cutoff.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintplan.optimizer.component import LEAVE
+from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.engine.grid import Grid, find_cell
+from maintplan.optimizer.engine.guides import Guides
+from maintplan.optimizer.engine.instance import Flags, Instance, Ints, period_failures
+from maintplan.optimizer.schedule import Actions
+from maintplan.reliability.models import Floats
+
+# The columns of a label. Ages follow, then (with interval rules) the periods until an action is due.
+SCORE, COST, FAILURES, STOPS, PARENT, AGES = range(6)
+_CHILDREN = 4
+_RIVALS = 96
+
+
+def label_bytes(instance: Instance) -> int:
+    """The memory that each unit of width may need."""
+    components, periods, _ = instance.action_cost.shape
+    return int((_CHILDREN + 1) * (8 * AGES + 17 * components + 32) + periods * (components + 4))
+
+
+@kernel
+def search_labels(
+    instance: Instance,
+    grid: Grid,
+    guides: Guides,
+    thresholds: Floats,
+    cutoff: float,
+    failure_limit: float,
+    width: int,
+    halt: Flags,
+) -> tuple[Floats, NDArray[np.int32], Actions, float]:
+    """Return the complete labels, each period's parents and actions, and the cutoff that is proved."""
+    components, periods, _ = instance.action_cost.shape
+    columns = AGES + components * (2 if instance.interval.max() > 0 else 1)
+    labels, children = np.zeros((width, columns)), np.empty((_CHILDREN * width, columns))
+    moves = np.empty((_CHILDREN * width, components), dtype=np.int8)
+    parents = np.empty((periods, width), dtype=np.int32)
+    history = np.empty((periods, width, components), dtype=np.int8)
+    count, proved = 1, cutoff
+    for row in range(components):
+        labels[0, AGES + row] = instance.first_age[row]
+        if columns > AGES + components:
+            labels[0, AGES + components + row] = instance.first_due[row] - 1
+        if instance.first_age[row] > instance.age_limit[row, 0] or instance.first_due[row] < 1:
+            count = 0
+    for period in range(periods):
+        made, reached = _extend(
+            instance, grid, guides, thresholds, cutoff, failure_limit, period, labels[:count], children, moves, halt
+        )
+        if halt[0]:
+            return labels[:0], parents, history, -np.inf
+        kept, dropped = _survivors(children[:made], instance.younger_wins, width)
+        count, proved = len(kept), min(proved, reached, dropped)
+        for index in range(count):
+            for column in range(columns):
+                labels[index, column] = children[kept[index], column]
+            for row in range(components):
+                history[period, index, row] = moves[kept[index], row]
+            parents[period, index] = labels[index, PARENT]
+    return labels[:count], parents, history, proved
+
+
+def trace_back(parents: NDArray[np.int32], history: Actions, chosen: NDArray[np.intp]) -> Actions:
+    """The schedules of the `chosen` complete labels."""
+    periods, _, components = history.shape
+    schedules = np.empty((len(chosen), components, periods), dtype=np.int8)
+    for period in range(periods - 1, -1, -1):
+        schedules[:, :, period] = history[period, chosen]
+        chosen = parents[period, chosen].astype(np.intp)
+    return schedules
+
+
+@kernel
+def _extend(
+    instance: Instance,
+    grid: Grid,
+    guides: Guides,
+    thresholds: Floats,
+    cutoff: float,
+    failure_limit: float,
+    period: int,
+    labels: Floats,
+    children: Floats,
+    moves: Actions,
+    halt: Flags,
+) -> tuple[int, float]:
+    """Take each label through `period`. Return the number of children, and the cutoff that held."""
+    components, periods, actions = instance.action_cost.shape
+    curves, factors, age_limit, interval = instance.curves, instance.factors, instance.age_limit, instance.interval
+    action_cost, failure_cost, uses = instance.action_cost, instance.failure_cost, instance.uses
+    edges, finder, steps, cells = grid.edges, grid.finder, grid.steps, grid.edges.shape[1]
+    tables, starts, states, counted, tails = guides.tables, guides.starts, guides.states, guides.counted, guides.tails
+    count, timed, last = len(thresholds), labels.shape[1] > AGES + components, period == periods - 1
+    # Each choice adds to one sum a guide, then to money, labour and the next period's failures.
+    sums = count + 3
+    adds, least = np.zeros((components, actions, sums)), np.zeros((components + 1, sums))
+    totals, limits = np.zeros((components + 1, sums)), np.empty(sums)
+    limits[count + 2] = np.inf if last else instance.failure_cap[period + 1]
+    options, offered = np.empty((components, actions), dtype=np.int64), np.empty(components, dtype=np.int64)
+    tried = np.empty(components + 1, dtype=np.int64)
+    made, abandoned = 0, np.inf
+    for parent in range(len(labels)):
+        if halt[0] or (period and labels[parent, SCORE] >= cutoff):
+            break
+        cost, failures = labels[parent, COST], 0.0
+        for row in range(components):
+            expected = period_failures(curves, row, labels[parent, AGES + row])
+            cost += failure_cost[row, period] * expected
+            failures += expected
+        if failures > instance.failure_cap[period] or failures + labels[parent, FAILURES] > failure_limit:
+            continue
+        failures += labels[parent, FAILURES]
+        for stop in range(int(instance.must_stop[period]), 1 + int(instance.may_stop[period])):
+            stops = int(labels[parent, STOPS]) + stop
+            if tails[0, period + 1, stops] == np.inf:
+                continue
+            paid = cost + stop * instance.stop_cost[period]
+            left = min(guides.most_stops - stops, periods - period - 1)
+            for guide in range(count):
+                totals[0, guide] = paid + guides.failure_prices[guide] * failures
+                totals[0, guide] += tails[guide, period + 1, stops] - thresholds[guide]
+                limits[guide] = cutoff
+            for resource in range(2):
+                limits[count + resource] = np.nextafter(instance.room[resource, period], np.inf) if stop else np.inf
+
+            for row in range(components - 1, -1, -1):
+                offered[row] = 0
+                for column in range(sums):
+                    least[row, column] = np.inf
+                for action in range(actions if stop else 1):
+                    age = factors[row, action] * (labels[parent, AGES + row] + 1.0)
+                    due = 0
+                    if interval[row] > 0 and not last:
+                        due = interval[row] - 1 if action else int(labels[parent, AGES + components + row]) - 1
+                    if action_cost[row, period, action] == np.inf or age > age_limit[row, period + 1] or due < 0:
+                        continue
+                    cell = find_cell(edges, finder, steps, row, age)
+                    for guide in range(count):
+                        state = due + (left * max(1, interval[row]) if counted[guide] else 0)
+                        at = starts[guide, row] + 2 * (((period + 1) * states[guide, row] + state) * cells + cell)
+                        to_go = tables[at] + tables[at + 1] * (age - edges[row, cell])
+                        adds[row, action, guide] = action_cost[row, period, action] + to_go
+                    if adds[row, action, 0] == np.inf:
+                        continue
+                    adds[row, action, count], adds[row, action, count + 1] = uses[0, row, action], uses[1, row, action]
+                    if limits[count + 2] < np.inf:
+                        adds[row, action, count + 2] = period_failures(curves, row, age)
+                    for column in range(sums):
+                        least[row, column] = min(least[row, column], adds[row, action, column])
+                    place = offered[row]
+                    while place and adds[row, options[row, place - 1], 0] > adds[row, action, 0]:
+                        options[row, place] = options[row, place - 1]
+                        place -= 1
+                    options[row, place] = action
+                    offered[row] += 1
+                for column in range(sums):
+                    least[row, column] += least[row + 1, column]
+
+            # Depth first over the components' actions, the most promising first.
+            row, tried[0], effort = 0, 0, 0
+            while row >= 0:
+                if tried[row] == offered[row]:
+                    row -= 1
+                    continue
+                effort += 1
+                if effort > 2_000 + (len(children) // len(labels) + 16) * components * 8:
+                    score = -np.inf
+                    for guide in range(count):
+                        score = max(score, totals[0, guide] + least[0, guide])
+                    abandoned = min(abandoned, score)
+                    break
+                action = options[row, tried[row]]
+                tried[row] += 1
+                fits = True
+                for column in range(sums):
+                    totals[row + 1, column] = totals[row, column] + adds[row, action, column]
+                    fits &= totals[row + 1, column] + least[row + 1, column] < limits[column]
+                if not fits:
+                    continue
+                if row < components - 1:
+                    row += 1
+                    tried[row] = 0
+                    continue
+                score, spent, worked = -np.inf, paid, False
+                for guide in range(count):
+                    score = max(score, totals[components, guide])
+                for each in range(components):
+                    action = options[each, tried[each] - 1]
+                    moves[made, each] = action
+                    worked |= action != LEAVE
+                    spent += action_cost[each, period, action]
+                    children[made, AGES + each] = factors[each, action] * (labels[parent, AGES + each] + 1.0)
+                    if timed:
+                        waited = labels[parent, AGES + components + each] - 1
+                        renewed = action != LEAVE or interval[each] == 0
+                        children[made, AGES + components + each] = interval[each] - 1 if renewed else waited
+                if stop and not worked and not instance.must_stop[period]:
+                    continue
+                children[made, SCORE], children[made, COST], children[made, FAILURES] = score, spent, failures
+                children[made, STOPS], children[made, PARENT] = stops, parent
+                made += 1
+                if made == len(children):
+                    made, cutoff = _keep_better_half(children, moves)
+                    for guide in range(count):
+                        limits[guide] = cutoff
+    return made, min(cutoff, abandoned)
+
+
+@kernel
+def _keep_better_half(children: Floats, moves: Actions) -> tuple[int, float]:
+    half = len(children) // 2
+    scores = children[:, SCORE].copy()
+    order = np.argsort(scores)
+    cutoff = scores[order[half]]
+    for index in order[half:]:
+        scores[index] = np.inf
+    kept = 0
+    for index in range(len(children)):
+        if scores[index] < np.inf:
+            for column in range(children.shape[1]):
+                children[kept, column] = children[index, column]
+            for row in range(moves.shape[1]):
+                moves[kept, row] = moves[index, row]
+            kept += 1
+    return kept, float(cutoff)
+
+
+@kernel
+def _survivors(labels: Floats, younger_wins: Flags, width: int) -> tuple[Ints, float]:
+    """The best `width` labels that no similar one dominates, and the score of the next."""
+    components, slots = len(younger_wins), 2 * len(labels) + 1
+    heads, links = np.full(slots, -1), np.empty(len(labels), dtype=np.int64)
+    kept, count = np.empty(min(width, len(labels)), dtype=np.int64), 0
+    for index in np.argsort(labels[:, SCORE].copy()):
+        key = int(labels[index, STOPS])
+        for row in range(components):
+            key = (key * 1_000_003 + int(labels[index, AGES + row] * BUCKET)) & 0xFFFFFFFFFF
+        rival, beaten, compared = heads[key % slots], False, 0
+        while rival >= 0 and not beaten and compared < _RIVALS:
+            beaten = (
+                labels[rival, COST] <= labels[index, COST] * (1 + 1e-14)
+                and labels[rival, FAILURES] <= labels[index, FAILURES] * (1 + 1e-14)
+                and labels[rival, STOPS] == labels[index, STOPS]
+            )
+            if beaten:
+                for row in range(components):
+                    mine, theirs = labels[index, AGES + row], labels[rival, AGES + row]
+                    beaten &= theirs == mine or (younger_wins[row] and theirs < mine)
+                for column in range(AGES + components, labels.shape[1]):
+                    beaten &= labels[rival, column] >= labels[index, column]
+            rival, compared = links[rival], compared + 1
+        if not beaten:
+            if count == width:
+                return kept, float(labels[index, SCORE])
+            links[index], heads[key % slots] = heads[key % slots], index
+            kept[count] = index
+            count += 1
+    return kept[:count], np.inf
+
+
+BUCKET = 1.0

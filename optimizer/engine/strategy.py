@@ -1,0 +1,61 @@
+"""The opening that `auto` and `milp` share, and the handing back of a search's results."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from maintplan.optimizer.engine.archive import Batch
+from maintplan.optimizer.engine.goals import FrontGoal, TargetGoal
+from maintplan.optimizer.engine.search import Search, usable_cores
+from maintplan.optimizer.engine.tasks import Workspace
+from maintplan.optimizer.engine.warm_up import warm_up
+from maintplan.optimizer.plan import OPTIMAL_GAP
+from maintplan.optimizer.scoring import score
+from maintplan.optimizer.solvers.interface import Control, Outcome, Request
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import require_count, require_number
+
+# With the front's own resolution, this puts every target within 0.1 % of its optimum.
+FRONT_GAP = 7e-4
+_REGIONS = 48
+
+
+def open_search(request: Request, control: Control, *, exact: bool = True) -> Search:
+    """A search that holds the ends of the front, and a rough front where the request needs one."""
+    request.check_options(["threads", "gap", "front_gap"])
+    threads = require_count("threads", request.options.get("threads", usable_cores()), low=1, high=1024)
+    warm_up(control)
+    target = request.target or Target()
+    search = Search(Workspace.of(request.problem), target, control, request.seed, threads, exact)
+    wide = request.front or target.budget is not None
+    search.sweep(control.time_limit * 0.3, ends_only=not wide)
+    if wide or search.archive.best() is None:
+        space = Workspace.of(request.problem, count_failures=True)
+        safest = Search(space, Target(), control, request.seed, threads)
+        safest.sweep(control.time_limit, ends_only=True)
+        enough = 0.0 if wide else target.failure_limit
+        safest.close(TargetGoal(Target(), enough=enough), "Searching", control.time_limit * 0.25, 1)
+        schedules = safest.archive.front()
+        scores = score(request.problem, schedules)
+        search.archive.add(Batch(scores.cost, scores.failures, schedules))
+        search.bounds.fewest_failures = float(safest.bounds.at(np.array([math.inf]))[0])
+    return search
+
+
+def target_goal(request: Request) -> TargetGoal:
+    gap = require_number("gap", request.options.get("gap", 0.0), high=0.5)
+    return TargetGoal(request.target or Target(), max(gap, OPTIMAL_GAP / 2))
+
+
+def front_goal(request: Request, search: Search) -> FrontGoal:
+    gap = require_number("front_gap", request.options.get("front_gap", FRONT_GAP), high=0.5)
+    return FrontGoal(search.archive.staircase, _REGIONS, max(gap, OPTIMAL_GAP / 2))
+
+
+def outcome(request: Request, search: Search) -> Outcome:
+    best = search.archive.best()
+    if request.front or best is None:
+        return Outcome(search.archive.front(), search.bounds.at)
+    return Outcome(search.archive.schedules([best]), search.bounds.at)

@@ -1,0 +1,45 @@
+"""Compile or load every kernel before the clock starts."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from maintplan.optimizer.component import Component
+from maintplan.optimizer.engine.archive import Staircase
+from maintplan.optimizer.engine.bounds import Bounds
+from maintplan.optimizer.engine.tasks import Task, Workspace, perform
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.solvers.interface import Control
+from maintplan.reliability.models import PowerLaw
+
+COMPILING = "Compiling the solver; only the first run does this, and it takes about half a minute"
+
+_ready = threading.Event()
+
+
+def warm_up(control: Control) -> None:
+    if _ready.is_set():
+        return
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            control.restart()
+            control.report(COMPILING)
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        part = Component("part", PowerLaw(0.1, 2.0), 10.0, 1.0, 2.0, 0.5)
+        space = Workspace.of(Problem([part], periods=3, stop_cost=1.0))
+        # A negative tolerance keeps the task from settling before it has used every kernel.
+        report = perform(space, Task(range(1, 2), 0.6, 0.6, None, Staircase(), 0, -0.5, None, (), (0,)))
+        bounds = Bounds(range(3), 3, space.ceiling)
+        bounds.certificates += report.certificates
+        bounds.at(np.ones(1))
+    _ready.set()
+    control.restart()
