@@ -30,7 +30,7 @@ def availability_chart(source: Result | pd.DataFrame) -> AnyChart:
         notes.append("The ring marks this case.")
     if any(plot.limit is not None for _, plot in plots):
         notes.append("The dashed line is the target.")
-    return styled(chart, source.title if isinstance(source, Result) else "Sweep", " ".join(notes))
+    return styled(chart, source.title if isinstance(source, Result) else views[0].title, " ".join(notes))
 
 
 def _panel(view: View, plot: Plot) -> Any:
@@ -85,10 +85,12 @@ def _x(view: View) -> Any:
     values, title = view.table[view.x], heading(view.x)
     if view.style == "bars":
         names = not pd.api.types.is_numeric_dtype(values)
-        axis = alt.Axis(labelAngle=-60 if names and len(values) > 5 else 0, labelOverlap=not names)
+        axis = alt.Axis(
+            labelAngle=-60 if names and len(values) > 5 else 0, labelOverlap=not names, labelSeparation=6
+        )
         return alt.X("x:O", title=None if view.x == "kind" else title, sort=None, axis=axis)
     whole = pd.api.types.is_integer_dtype(values)
-    axis = alt.Axis(tickMinStep=1, format=",d") if whole else alt.Axis(format=",~r", tickCount=6)
+    axis = alt.Axis(tickMinStep=1, format=",d") if whole else alt.Axis(format=_digits(values), tickCount=6)
     return alt.X("x:Q", title=title, axis=axis, scale=alt.Scale(zero=False, nice=not whole))
 
 
@@ -102,8 +104,12 @@ def _y(view: View, plot: Plot, data: pd.DataFrame) -> Any:
         )
     else:
         scale = alt.Scale(zero=view.style == "bars" or plot.y == "mean_hazard_time")
-        axis = alt.Axis(format="~%" if plot.y in SHARES else ",~g", tickCount=6)
+        axis = alt.Axis(format="~%" if plot.y in SHARES else _digits(data["y"]), tickCount=6)
     return alt.Y("y:Q", title=heading(plot.y), scale=scale, axis=axis)
+
+
+def _digits(values: pd.Series[float]) -> str:
+    return ",~f" if 1e-5 < values.abs().max() < 1e12 else "~e"
 
 
 def _tooltips(view: View, plot: Plot) -> list[Any]:

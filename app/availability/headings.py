@@ -13,6 +13,7 @@ _HEADINGS = {
     "distance": "Distance a year, 100,000 km",
     "failures_per_100000_km": "Failures per 100,000 km",
     "down_days": "Mean down time, days",
+    "loss_per_day_of_mdt": "Lost per extra day down",
     "planned": "The distance is only planned",
     "ratios": "Ratios of up time to down time",
     "interfailure": "Time between failures",

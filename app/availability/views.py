@@ -14,7 +14,7 @@ from maintplan.availability.headings import heading
 from maintplan.optimizer.spares import FrontSpares, SpareNeed
 from maintplan.reliability.availability import en50126
 from maintplan.reliability.availability.downtime_log import LogAvailability
-from maintplan.reliability.availability.fleet import MAX_VEHICLES, FleetAvailability, fleet_sweep
+from maintplan.reliability.availability.fleet import MAX_VEHICLES, Fleet, FleetAvailability, fleet_sweep
 from maintplan.reliability.availability.result import Result, in_words
 from maintplan.reliability.availability.standby import StandbyAvailability, standby_sweep
 from maintplan.reliability.availability.window import Depot, WindowHazard, window_sweep
@@ -49,6 +49,12 @@ class View:
     style: Literal["lines", "steps", "bars"] = "lines"
     chosen: int | None = None
     note: str = ""
+
+    @property
+    def title(self) -> str:
+        if self.group is None:
+            return self.name
+        return f"Sweep over {heading(self.x).lower()} and {heading(self.group).lower()}"
 
     def lines(self) -> list[tuple[str, range]]:
         """The name and the rows of each line. A line's rows lie together."""
@@ -124,12 +130,11 @@ def _fleet_view(table: pd.DataFrame, result: FleetAvailability | None = None) ->
 
 
 def _around_fleet(result: FleetAvailability) -> View:
+    given = {name: result.inputs[name] for name in ("operating", "failure_rate", "repair_rate")}
     stride = max(1, result.crews // 30)
-    table = fleet_sweep(
-        spares=_spare_counts(result.spares, 4, 30),
-        crews=[count for count in (result.crews + stride * step for step in (-1, 0, 1)) if count > 0],
-        **{name: result.inputs[name] for name in ("operating", "failure_rate", "repair_rate")},
-    )
+    steps = (-1, 0, 1) if result.crews - stride > Fleet(**given).workload else (0, 1, 2)
+    crews = [result.crews + stride * step for step in steps]
+    table = fleet_sweep(spares=_spare_counts(result.spares, 4, 30), crews=crews, **given)
     return _fleet_view(table, result)
 
 

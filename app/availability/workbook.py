@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -13,7 +14,7 @@ from maintplan.output import Written
 from maintplan.palette import INK
 from maintplan.reliability.availability.result import Result, in_words, plain
 from maintplan.workbook.book import Book, Destination
-from maintplan.workbook.columns import EXACT, MONEY, PROBABILITY, Column, Fact
+from maintplan.workbook.columns import EXACT, MONEY, PROBABILITY, SCIENTIFIC, Column, Fact
 from maintplan.workbook.native_charts import Chart, Series
 
 _MOST_LINES = 12
@@ -36,7 +37,7 @@ def write_availability(
 
 
 def add_sheets(book: Book, source: Result | pd.DataFrame, name: str = "Summary") -> None:
-    """A sheet `name` of figures and inputs, then one for each table."""
+    """A sheet `name` of a result's figures and inputs, then one for each table."""
     views = views_of(source)
     if isinstance(source, Result):
         sheet = book.sheet(name, source.title)
@@ -47,26 +48,30 @@ def add_sheets(book: Book, source: Result | pd.DataFrame, name: str = "Summary")
         sheet.gap()
         for note in source.notes:
             sheet.text(note)
-        given: Mapping[str, Any] = plain(source.inputs)
-    else:
-        sheet, given = book.sheet(name, "Sweep"), source.attrs.get("inputs", {})
-    sheet.heading("Inputs")
-    sheet.facts(
-        Fact(heading(key), _cell(value), EXACT) for key, value in given.items() if value not in (None, "")
-    )
+        sheet.heading("Inputs")
+        sheet.facts(_input_facts(plain(source.inputs), getattr(source, "accuracy", "") == "simulation"))
     for view in views:
         _add_view(book, view)
+    if isinstance(source, pd.DataFrame):
+        simulated = "hazard_probability_low" in source
+        book.sheet("Inputs", "Inputs").facts(_input_facts(source.attrs.get("inputs", {}), simulated))
+
+
+def _input_facts(given: Mapping[str, Any], simulated: bool) -> list[Fact]:
+    unused = () if simulated else ("failures", "seed")
+    shown = {key: value for key, value in given.items() if value not in (None, "") and key not in unused}
+    return [Fact(heading(key), _cell(value), EXACT) for key, value in shown.items()]
 
 
 def _add_view(book: Book, view: View) -> None:
     note = " ".join([view.note, "The marked row is this case." * (view.chosen is not None)]).strip()
-    sheet = book.sheet(view.name, view.name, note or None, landscape=True)
+    sheet = book.sheet(view.name, view.title, note or None, landscape=True)
     table = view.table.copy()
     if "crews" in table and table["crews"].isna().all():
         table["crews"] = "unlimited"
     sheet.table(
         table,
-        [Column(key, heading(key), _format(key)) for key in table.columns],
+        [Column(key, heading(key), _column_format(table[key])) for key in table.columns],
         charts=[_chart(view, plot) for plot in view.plots if table[plot.y].notna().any()],
         highlight=[] if view.chosen is None else [view.chosen],
         main=True,
@@ -84,12 +89,20 @@ def _chart(view: View, plot: Plot) -> Chart:
         series.append(Series(plot.y, "This case", "points", range(view.chosen, view.chosen + 1), INK))
     log = plot.log and bool((view.table[plot.y] > 0).all())
     x_title = "" if view.x == "kind" else heading(view.x)
-    y_format = "0E+00" if log else None
-    return Chart(plot.title, view.x, series, x_title, heading(plot.y), y_format=y_format, log_y=log)
+    return Chart(plot.title, view.x, series, x_title, heading(plot.y), log_y=log)
 
 
 def _format(key: str) -> str | None:
     return PROBABILITY if key in SHARES else MONEY if key == "cost" else None
+
+
+def _column_format(values: pd.Series[Any]) -> str | None:
+    """A sweep spans many powers of ten, so one extreme row must not set the decimals of all."""
+    if values.name in SHARES and values.min() >= 1e-5:
+        return "0.00%" if values.name == "crew_utilisation" or values.max() < 0.999 else "0.0000%"
+    if values.name == "cost":
+        return MONEY
+    return SCIENTIFIC if values.dtype.kind == "f" and values[values < math.inf].max() > 1e9 else None
 
 
 def _cell(value: Any) -> Any:

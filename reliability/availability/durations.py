@@ -87,21 +87,20 @@ class Duration:
         return np.unique(np.concatenate([[0.0], *(np.geomspace(*pair, 500) for pair in pairwise(ends))]))
 
     def masses(self, edges: Floats) -> tuple[Floats, Floats]:
-        """Points and probabilities [..., point] that integrate over the outcomes within `edges`."""
-        if self.fixed:
-            inside = (edges[..., :1] <= self.mean) & (self.mean <= edges[..., -1:])
-            return np.full(inside.shape, self.mean), inside.astype(float)
+        """Points and probabilities [..., point] of the outcomes within `edges`. Not for a fixed time."""
         points, weights = tanh_sinh(edges)
         with np.errstate(all="ignore"):
             weights = weights * np.nan_to_num(self.distribution.pdf(points), posinf=0.0)
         # Each panel gets its exact probability, which makes up for what an infinite density hides.
         found = weights.sum(axis=-1, keepdims=True)
         weights = weights / np.where(found > 0, found, 1) * -np.diff(self.survival(edges))[..., None]
-        shape = (*edges.shape[:-1], -1)
+        shape = (*edges.shape[:-1], points.shape[-2] * points.shape[-1])
         return points.reshape(shape), weights.reshape(shape)
 
     def outcomes(self, cuts: ArrayLike = ()) -> tuple[Floats, Floats]:
         """Points and probabilities for the mean of a function that is smooth between `cuts`."""
+        if self.fixed:
+            return self.corners, np.ones(1)
         edges = np.concatenate([self.knots, ladder(self.knots[-1]), np.asarray(cuts, dtype=float)])
         points, chances = self.masses(np.unique(edges))
         return points[chances > 0], chances[chances > 0]

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg, special
 from scipy.interpolate import make_interp_spline
 
@@ -26,31 +27,37 @@ class Survival:
     knots: Floats
 
 
-def hazard(gap: Survival, window: Duration) -> tuple[float, float | None]:
-    """P(gap > window), and the mean of gap − window when it is: None if that never happens."""
+def hazard_probability(gap: Survival, window: Duration) -> float:
+    """P(gap > window)."""
     points, chances = window.outcomes(gap.knots)
     probability = float(gap.at(points) @ chances)
-    if probability < 1e-280:
-        return 0.0, None
-    start = window.knots[0]
+    return min(probability, 1.0) if probability > 1e-280 else 0.0
+
+
+def expected_overrun(gap: Survival, window: Duration) -> float:
+    """E[max(gap − window, 0)], which is ∫ P(gap > t)·P(window ≤ t) dt."""
     knots = np.concatenate([gap.knots, window.knots])
-    edges = np.unique(np.concatenate([knots[knots >= start], ladder(knots.max())]))
-    times, weights = (array.ravel() for array in tanh_sinh(edges))
-    overrun = float((gap.at(times) * (1 - window.survival(times))) @ weights)
-    return min(probability, 1.0), overrun / probability
+    edges = np.unique(np.concatenate([knots[knots >= window.knots[0]], ladder(knots.max())]))
+    # The gap's survival only falls, so its values at the edges show which panels cannot matter.
+    lasting, closed = gap.at(edges), 1 - window.survival(edges)
+    at_least = (lasting[1:] * closed[:-1] * np.diff(edges)).sum()
+    matter = lasting[:-1] * closed[1:] * np.diff(edges) > 1e-11 * at_least
+    times, weights = (array[matter].ravel() for array in tanh_sinh(edges))
+    return float((gap.at(times) * (1 - window.survival(times))) @ weights)
 
 
 def gap_with_unlimited_crews(wait: Survival, exchange: Duration, delivery: Duration) -> Survival:
     """G(t) = S_D(t)·P(wait + exchange > t): the wait depends only on earlier vehicles."""
 
     def survival(times: Floats) -> Floats:
-        chances = delivery.survival(times)
-        live = times[chances > 0]
-        if live.size:
-            spent, weights = exchange.masses(_inner_edges(live, exchange, wait.knots))
-            waiting = wait.at(np.maximum(live[:, None] - spent, 0))
-            chances[chances > 0] *= exchange.survival(live) + (weights * waiting).sum(axis=1)
-        return chances
+        if exchange.fixed:
+            slow = np.where(times < exchange.mean, 1, wait.at(np.maximum(times - exchange.mean, 0)))
+        else:
+            owner, panels = _inner_panels(times, exchange, wait.knots)
+            spent, chances = exchange.masses(panels)
+            waiting = (chances * wait.at(np.maximum(times[owner, None] - spent, 0))).sum(axis=1)
+            slow = exchange.survival(times) + np.bincount(owner, waiting, len(times))
+        return delivery.survival(times) * slow
 
     kinks = np.add.outer(exchange.corners, np.append(delivery.corners, 0.0)).ravel()
     knots = [exchange.knots, delivery.knots, wait.knots + exchange.mean, kinks]
@@ -141,9 +148,11 @@ def gap_with_finite_crews(
     still_away = _through(times, unfinished[:, spares - 1])
 
     def survival(time: Floats) -> Floats:
-        spent, weights = tanh_sinh(_inner_edges(time, exchange, knots[::2]))
-        claimed = leaving[spares] * next_in_line(np.maximum(time[:, None, None] - spent, 0))
-        exchanging = (weights * claimed * exchange.survival(spent) * still_away(spent)).sum(axis=(1, 2))
+        owner, panels = _inner_panels(time, exchange, knots[::2])
+        spent, weights = (array[:, 0] for array in tanh_sinh(panels))
+        claimed = leaving[spares] * next_in_line(np.maximum(time[owner, None] - spent, 0))
+        by_panel = (weights * claimed * exchange.survival(spent) * still_away(spent)).sum(axis=1)
+        exchanging = np.bincount(owner, by_panel, len(time))
         return np.asarray(waiting(time) + exchange.survival(time) * served_at_once(time) + exchanging)
 
     return Survival(survival, np.unique(np.concatenate([knots, exchange.knots])))
@@ -172,8 +181,9 @@ def _through(times: Floats, chances: Floats) -> Curve:
     return lambda time: np.where(time <= end, np.exp(spline(np.minimum(time, end)).clip(max=0)), 0.0)
 
 
-def _inner_edges(times: Floats, exchange: Duration, wait_knots: Floats) -> Floats:
-    """[time, edge]: panels for the exchange's share, from 0 to each time."""
-    own = np.broadcast_to(np.append(exchange.knots, np.inf), (len(times), len(exchange.knots) + 1))
-    edges = np.hstack([np.zeros((len(times), 1)), own, times[:, None] - wait_knots])
-    return np.sort(np.clip(edges, 0, times[:, None]))
+def _inner_panels(times: Floats, exchange: Duration, wait_knots: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """Panels [panel, 2] for the exchange's share of each time, and the time that each belongs to."""
+    own = np.broadcast_to(np.append(exchange.knots, [0, np.inf]), (len(times), len(exchange.knots) + 2))
+    edges = np.sort(np.hstack([own, times[:, None] - wait_knots]).clip(0, times[:, None]))
+    owner, place = np.nonzero((np.diff(edges) > 0) & (exchange.survival(edges[:, :-1]) > 0))
+    return owner, np.column_stack([edges[owner, place], edges[owner, place + 1]])

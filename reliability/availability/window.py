@@ -84,7 +84,8 @@ class Depot:
         """The fewest that keep up. A mean that scipy computed may be off in its last digits."""
         return math.floor(self.load * (1 + 1e-12)) + 1
 
-    def solve(self, spares: int, crews: int | None) -> WindowHazard:
+    def solve(self, spares: int, crews: int | None, *, with_overrun: bool = True) -> WindowHazard:
+        """The mean overrun takes nearly all the time, so a search on the probability can leave it out."""
         spares, crews = require_spares(spares), None if crews is None else require_crews(crews)
         if crews is not None and crews < self.fewest_crews:
             raise InputError(
@@ -102,7 +103,9 @@ class Depot:
             caveats = self._caveats(spares, crews)
         if gap is None:
             return self._simulate(shared)
-        probability, overrun = service_gap.hazard(gap, self.window)
+        probability, overrun = service_gap.hazard_probability(gap, self.window), None
+        if probability and with_overrun:
+            overrun = service_gap.expected_overrun(gap, self.window) / probability
         return WindowHazard(
             hazard_probability=probability,
             mean_hazard_time=overrun,

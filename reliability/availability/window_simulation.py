@@ -82,8 +82,10 @@ def _estimate(overruns: Floats, short: bool) -> Estimate:
     reach = float(stats.t.ppf(0.975, _BATCHES - 1)) / math.sqrt(_BATCHES)
     probability, spread = hazards / count, reach * float(shares.std(ddof=1))
     # Batches say little about a rare event; the binomial interval is the least it can be.
-    least = stats.binomtest(hazards, count).proportion_ci()
-    low, high = min(probability - spread, float(least.low)), max(probability + spread, float(least.high))
+    low = min(probability - spread, stats.beta.ppf(0.025, hazards, count - hazards + 1) if hazards else 0)
+    high = max(
+        probability + spread, stats.beta.isf(0.025, hazards + 1, count - hazards) if hazards < count else 1
+    )
     warnings = [
         "The run is short for so busy a depot, so the intervals are too narrow. Simulate more."
     ] * short
@@ -94,4 +96,6 @@ def _estimate(overruns: Floats, short: bool) -> Estimate:
     if overrun is not None and np.count_nonzero(shares) > 1:
         spread = reach * float((means - overrun * shares).std(ddof=1)) / probability
         interval = (max(overrun - spread, 0.0), overrun + spread)
-    return Estimate(probability, (max(low, 0.0), min(high, 1.0)), overrun, interval, tuple(warnings))
+    return Estimate(
+        probability, (max(float(low), 0.0), min(float(high), 1.0)), overrun, interval, tuple(warnings)
+    )

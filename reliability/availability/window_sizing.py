@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -66,7 +66,7 @@ def cheapest_window(
     def cost(pair: tuple[int, int | None]) -> float:
         return float(f"{(spare_cost or 0) * pair[0] + (crew_cost or 0) * (pair[1] or 0):.13g}")
 
-    solve = cache(depot.solve)
+    solve = cache(partial(depot.solve, with_overrun="mean_hazard_time" in limits))
     tried = [solve(most_spares, crew_counts[-1])]
 
     def too_likely(spares: int, crew_count: int | None) -> bool:
@@ -85,7 +85,7 @@ def cheapest_window(
                 f" and {crew_counts[-1]} crews" if crew_cost is not None else ""
             )
             return replace(
-                found,
+                found if found.mean_hazard_time else depot.solve(*pair),
                 cost=None if spare_cost is None else cost(pair),
                 inputs={**found.inputs, **asked},
                 notes=(*found.notes, f"The search covered up to {bounds}."),
