@@ -77,7 +77,7 @@ def _automatic(estimator: str, verdict: str, estimates: Estimates) -> tuple[str,
     if verdict == IMPROVING:
         return (
             CONSTANT,
-            "The rate is taken as constant, so that the plan does not count on further improvement.",
+            "The rate is taken as constant, so that the plan does not count on further improvement. Choose a curve to follow the fall.",
         )
     usable = [
         name

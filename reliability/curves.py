@@ -110,6 +110,21 @@ class Curve:
             self.scale.parameters(self.intercept + math.hypot(own, up), high),
         )
 
+    def towards(self, other: Curve, share: float) -> Curve:
+        """The curve that lies `share` of the way to `other`."""
+
+        def blend(mine: float, theirs: float) -> float:
+            return mine + share * (theirs - mine)
+
+        return Curve(
+            Scale(self.scale.name, blend(self.scale.oldest, other.scale.oldest)),
+            blend(self.intercept, other.intercept),
+            blend(self.shape, other.shape),
+            blend(self.shape_error, other.shape_error),
+            blend(self.coupling, other.coupling),
+            blend(self.intercept_error, other.intercept_error),
+        )
+
     def drawn(self, shape_deviation: float, own_deviation: float) -> FailureModel:
         """The model at two independent standard normal deviations."""
         lowest, highest = self.scale.limits

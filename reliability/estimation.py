@@ -44,15 +44,23 @@ class _CurveSampler:
     candidates: Sequence[_Candidate]
 
     def draw(self, count: int, random: np.random.Generator) -> list[ParameterDraw]:
-        chances = np.exp([-(candidate.distance**2) / 2 for candidate in self.candidates])
-        if len(chances) > 1:
-            factors = np.array([candidate.age_factor for candidate in self.candidates])
-            chances *= np.diff((factors[1:] + factors[:-1]) / 2, prepend=factors[0], append=factors[-1])
-        picks = [self.candidates[i] for i in random.choice(len(chances), count, p=chances / chances.sum())]
-        return [
-            ParameterDraw(pick.curve.drawn(*deviations), pick.age_factor)
-            for pick, deviations in zip(picks, random.standard_normal((count, 2)).tolist(), strict=True)
-        ]
+        deviations = random.standard_normal((count, 2)).tolist()
+        if len(self.candidates) == 1:
+            (only,) = self.candidates
+            return [ParameterDraw(only.curve.drawn(*pair), only.age_factor) for pair in deviations]
+        # The age factor is drawn in proportion to its likelihood, between the places it was computed at.
+        places = np.arange(len(self.candidates))
+        factors = np.array([candidate.age_factor for candidate in self.candidates])
+        fine = np.linspace(factors[0], factors[-1], 1001)
+        distance = np.interp(fine, factors, [candidate.distance for candidate in self.candidates])
+        chances = np.exp(-(distance**2) / 2)
+        drawn = random.choice(fine, count, p=chances / chances.sum())
+        draws = []
+        for factor, place, pair in zip(drawn, np.interp(drawn, factors, places), deviations, strict=True):
+            index = min(int(place), len(places) - 2)
+            curve = self.candidates[index].curve.towards(self.candidates[index + 1].curve, place - index)
+            draws.append(ParameterDraw(curve.drawn(*pair), float(factor)))
+        return draws
 
 
 @dataclass(frozen=True)

@@ -64,6 +64,8 @@ def fit(
     estimator = _one_of("estimator", estimator, ESTIMATORS)
     named = model if isinstance(model, Mapping) else dict.fromkeys(history.components, model)
     wanted = {name: _one_of("model", value, (AUTO, *MODELS)) for name, value in named.items()}
+    if not isinstance(age_factors, Mapping | None):
+        raise InputError(f"Give age_factors by component, as in {{{history.components[0]!r}: 0.7}}.")
     factors = {
         name: require_number(f"age_factor of {name!r}", value, high=1)
         for name, value in (age_factors or {}).items()

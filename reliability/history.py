@@ -115,9 +115,10 @@ def _times(given: pd.DataFrame) -> np.ndarray:
 
 
 def _labels(given: pd.DataFrame, column: str, default: str) -> pd.Categorical:
-    """The column as text categories in order of appearance; `default` if it is absent or all blank."""
+    """The column as text categories, in its own order; `default` if it is absent or all blank."""
     if column in given.columns:
-        codes, values = pd.factorize(given[column], use_na_sentinel=False)
+        ordered = isinstance(given[column].dtype, pd.CategoricalDtype)
+        codes, values = pd.factorize(given[column], sort=ordered, use_na_sentinel=False)
         merged, names = pd.factorize(pd.Index(["" if pd.isna(value) else str(value) for value in values]))
         if any(names):
             return pd.Categorical.from_codes(merged[codes], names)
