@@ -154,7 +154,7 @@ def _model(given: dict[str, float], choice: str) -> FailureModel | None:
                 )
             return kind(**{parameter: given[parameter] for parameter in pair})
     raise InputError(
-        f"the row gives {' and '.join(given)}. Give gamma and delta (power law), or a0 and a1 "
+        f"{' and '.join(given)} cannot make a model. Give gamma and delta (power law), or a0 and a1 "
         "(log-linear), or none of them to have the model fitted to a history."
     )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -204,7 +204,7 @@ class Builder:
         return None if age is None else columns.on_clock(row.table, column, age, self.clock)
 
     def _limits(self, row: ComponentRow) -> list[Rule]:
-        limits = (
+        limits: tuple[tuple[Callable[[str, Any], Rule], float | None], ...] = (
             (MaxAge, self._age(row, "max_age")),
             (MaxInterval, row.numbers["max_interval"]),
             (MaxEndAge, self._age(row, "max_end_age")),
@@ -215,7 +215,7 @@ class Builder:
     def _age_factor(self, row: ComponentRow, fit: ComponentFit | None, wears_out: bool) -> float:
         given: float | None = row.numbers["age_factor"]
         if given is not None:
-            if row.model is None and fit and fit.maintenances and wears_out and fit.age_factor_used != given:
+            if row.model is None and fit and wears_out and _fitted_otherwise(fit, given):
                 self.findings.warnings.append(
                     f"{row.name}: the table's age_factor is {given:g}, but its model was fitted with "
                     f"{fit.age_factor_used:.2g}. To make them agree, give fit the same age_factors."
@@ -275,8 +275,8 @@ class Builder:
             )
         if self.logged and self.clock and (bare := [row.name for row in rows if row.model and not row.clock]):
             warnings.append(
-                f"The parameters given for {listed(bare)} are taken to be in {self.clock}, as the history is. "
-                "Confirm it in a clock column."
+                f"The parameters given for {listed(bare)} are taken to be in {self.clock}, as the history "
+                "is. Confirm it in a clock column."
             )
         if shared := [row.name for row in rows if not row.model and (row.numbers["copies"] or 1) > 1]:
             warnings.append(
@@ -284,6 +284,12 @@ class Builder:
                 "a unit's copies under one name, that overstates failures: use one copy, and the costs "
                 "of working on all."
             )
+
+
+def _fitted_otherwise(fit: ComponentFit, age_factor: float) -> bool:
+    if fit.age_factor:
+        return not fit.age_factor.low <= age_factor <= fit.age_factor.high
+    return bool(fit.maintenances) and fit.age_factor_used != age_factor
 
 
 def _groups(rows: Sequence[ComponentRow]) -> tuple[Group, ...]:

@@ -105,7 +105,7 @@ def _workbook(name: str) -> bytes:
     book = Book()
     for sheet, table in example_tables(name).items():
         book.data_sheet(sheet, table)
-    book.data_sheet("Rules", pd.DataFrame(columns=list(rules.COLUMNS)))
+    book.data_sheet("Rules", pd.DataFrame(columns=[*rules.COLUMNS, "remark"]))
     book.data_sheet("Levels", pd.DataFrame(columns=list(levels.COLUMNS)))
     book.data_sheet("Help", _sample_rules(name), "Rules you can set", _HELP)
     stream = io.BytesIO()

@@ -141,7 +141,11 @@ class _Reader:
             return None
         table = read_table(source, columns, sheet=ROLES[role], format=self.entries.log_options.format)
         # Headings alone are a form that nobody filled in, but only if they are the right headings.
-        return table if len(table) or not table.matches else None
+        if len(table) or not table.matches:
+            return table
+        if role in self.files:
+            self.findings.warnings.append(f"{table.place} has headings but no rows.")
+        return None
 
     def _schedule_table(self, role: str) -> Table | None:
         source = self.files.get(role, self.sheets.filled(role))
@@ -173,12 +177,14 @@ class _Reader:
             self.findings.notes.append(f"{own[0].place} gives way to the history that was named.")
         if not logs and not own:
             return None
-        if logs and isinstance(logs[0], History):
+        if any(isinstance(log, History) for log in logs):
+            if len(logs) > 1:
+                raise InputError("Give one History, or several logs to read as one, but not both.")
             history = logs[0]
             history = replace(history, clock=clock) if clock and not history.clock else history
         else:
             history = read_history(
-                logs or own, replace(options, clock=clock, sheets=options.sheets if logs else ())
+                [*(logs or own)], replace(options, clock=clock, sheets=options.sheets if logs else ())
             )
         if clock and history.clock != clock:
             raise InputError(
@@ -226,7 +232,7 @@ class _Reader:
 
     def _problem(self, components: Components, periods: int, length: Span | None) -> Problem:
         clock = components[0].clock
-        step = self.entries.read("period_length", lambda _: length and age_step(length, clock))
+        step = self.entries.read("period_length", lambda _: age_step(length, clock) if length else None)
         count: Any = self.entries.choice("failure_count", {"increment": (), "cumulative": ()})
         problem = Problem(
             components,

@@ -218,7 +218,7 @@ def rules_in(table: Table, findings: Findings) -> list[Stated]:
 def build_rule(name: str, parts: dict[str, Any], decimal: str = "") -> Rule | StopCost:
     name = to_choice(name, _SPELLINGS, "rule")
     kind = KINDS[name]
-    parts = {column: part for column, part in parts.items() if not (isinstance(part, str) and not part)}
+    parts = {column: part for column, part in parts.items() if part not in ("", None)}
     main = "action" if "action" in kind.fields else "periods"
     if "value" in parts and "value" not in kind.fields and main not in parts:
         parts[main] = parts.pop("value")

@@ -25,6 +25,7 @@ from maintplan.study.values import listed
 if TYPE_CHECKING:
     from maintplan.optimizer.analysis.redundancy import Group
     from maintplan.optimizer.evaluation import Evaluation
+    from maintplan.reliability.component_fit import ComponentFit
     from maintplan.reliability.fits import Fits
 
 
@@ -62,7 +63,7 @@ class Study:
     @property
     def fitted(self) -> tuple[str, ...]:
         """The components whose model is the one fitted to the history."""
-        fits = self.fits or {}
+        fits: Mapping[str, ComponentFit] = self.fits or {}
         return tuple(
             c.name for c in self.problem.components if c.name in fits and fits[c.name].model == c.model
         )
@@ -126,7 +127,7 @@ class Study:
     @property
     def period_hours(self) -> float | None:
         """The hours in a period: the setting, or else its calendar length if that is known."""
-        return self.settings.period_hours or (self._duration and 24 * self._duration.on("days"))
+        return self.settings.period_hours or (24 * self._duration.on("days") if self._duration else None)
 
     @property
     def _duration(self) -> Span | None:
@@ -137,7 +138,7 @@ class Study:
     @cached_property
     def _boundaries(self) -> tuple[date, ...] | None:
         start = self.settings.start_date
-        return start and period_boundaries(start, self._duration or _MONTH, self.problem.periods)
+        return period_boundaries(start, self._duration or _MONTH, self.problem.periods) if start else None
 
     def _summary(self) -> list[str]:
         problem = self.problem

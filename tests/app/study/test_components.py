@@ -11,7 +11,7 @@ from maintplan.optimizer.rules import MaxAge, MaxEndAge, MaxInterval
 from maintplan.reliability.errors import InputError
 from maintplan.reliability.fitting import fit
 from maintplan.reliability.models import LogLinear, PowerLaw
-from maintplan.study import StudyWarning, read_components, read_study
+from maintplan.study import StudyWarning, example_tables, read_components, read_study
 from support.problems import INSTANCES, instance
 from support.studies import ROWS, components, costs, frame, wearing_log
 
@@ -24,7 +24,8 @@ def test_reads_what_the_csv_module_reads(name):
 def test_takes_usual_names_local_numbers_and_both_models(write):
     path = write(
         "costs.csv",
-        "Depot costs\n\nPart;Cost of failure;PM cost;Replacement Cost (€);Age factor;Gamma;Delta;a0;a1;Qty;MTTR (min)\n"
+        "Depot costs\n\nPart;Cost of failure;PM cost;Replacement Cost (€);"
+        "Age factor;Gamma;Delta;a0;a1;Qty;MTTR (min)\n"
         "Pump;1.200,50;40;200;60 %;0,01;2;;;2;90\nFan;500;30;100;0,5;;;-3;0,1;;\n",
     )
     pump, fan = read_components(path)
@@ -117,6 +118,16 @@ def test_unused_and_doubtful_columns_are_reported():
     assert "'Repair cost (k€)' as failure_cost" in found
     assert "headed k€" in found
     assert "notes" not in found
+    assert "column 9 has no heading" in read_study(components(**{"": 5})).warnings[0]
+
+
+@pytest.mark.filterwarnings("error::maintplan.study.StudyWarning")
+def test_an_age_factor_that_the_history_contradicts_is_reported():
+    tables = example_tables("fleet-log")
+    fits = fit(read_history(tables["History"]))
+    assert Problem(read_components(tables["Components"], fits), periods=36).clock == "months"
+    with pytest.warns(StudyWarning, match="Door drive: the table's age_factor is 0.05"):
+        read_components(tables["Components"].fillna(0.05), fits)
 
 
 def test_a_plain_table_gives_no_warning_and_shows_as_a_table():

@@ -2,13 +2,17 @@ import io
 import random
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from maintplan.optimizer import rules
+from maintplan.optimizer.component import Action, Component
 from maintplan.optimizer.evaluation import evaluate
+from maintplan.optimizer.problem import Problem
 from maintplan.optimizer.target import Target
+from maintplan.reliability.models import LogLinear, PowerLaw
 from maintplan.study import Settings, Study, example_tables, read_study, study_tables
 from maintplan.workbook import write_workbook
 from support.problems import RULE_KINDS, random_problem
@@ -102,3 +106,19 @@ def test_an_edit_of_the_schedule_sheet_is_scored():
     result = evaluate(again.problem, again.schedule_to_evaluate())
     assert result.cost == pytest.approx(900 * 0.01 * (2**2 + 1) + 500 * 0.02 * 3**1.5 + 200 + 10)
     assert [violation.rule for violation in result.violations] == [rules.NoStop([2])]
+
+
+def test_a_workbook_of_format_1_still_reads():
+    """The file was written by version 0.1.0. Never write it again: add one for each new format."""
+    study = read_study(Path(__file__).with_name("format-1.xlsx"))
+    overhaul = Action("O", "overhaul", 90, 0.2, 6)
+    parts = [
+        Component("Pump", PowerLaw(0.01, 2), 900, 40, 200, 0.6, 1 / 3, levels=[overhaul], clock="km"),
+        Component("Fan", LogLinear(-3, 0.1), 500, 30, 100, 0.5, copies=2, clock="km"),
+    ]
+    limits = [rules.NoStop([1]), rules.MaxInterval("Pump", 3, 1), rules.PeriodBudget(400, [2, 3])]
+    assert study.problem == Problem(parts, 4, [50, 50, 20, 50], 1.5, discount_rate=0.01, rules=limits)
+    assert (study.target, study.period_labels[0], study.warnings) == (Target(), "Jan 2027", ())
+    assert study.edited_schedule == {"Pump": "-O--", "Fan": "--R-"}
+    assert study.current_schedule == {"Pump": "-M-M", "Fan": "-M-M"}
+    assert study.vehicles == {"007": {"Pump": 1, "Fan": 2}}
