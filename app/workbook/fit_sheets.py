@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from maintplan.reliability.import_report import ImportReport
 
 _SHARE, _STATISTIC = "0.0%", "0.00"
+_REPAIR_CHECKS = 20  # each fits four more models
 _ESTIMATORS = {"mle": "maximum likelihood", "least-squares": "least squares"}
 
 
@@ -46,7 +47,10 @@ def add_fits(book: Book, fits: Fits | None, components: Sequence[Component] = ()
     _ranking(sheet, fits, components)
     _trends(sheet, fits)
     sheet.heading("Findings")
-    sheet.facts(fact for fit in fits.values() for fact in _findings(fit))
+    checked = sorted(fits, key=lambda name: -fits[name].failures)[:_REPAIR_CHECKS]
+    if len(checked) < len(fits):
+        sheet.note(f"Minimal repair was checked for the {len(checked)} components with most failures.")
+    sheet.facts(Fact(name, _findings(fit, name in checked)) for name, fit in fits.items())
     _parameters(sheet, fits)
 
 
@@ -96,15 +100,15 @@ def _trends(sheet: Sheet, fits: Fits) -> None:
     sheet.table(fits.to_frame().reset_index(), columns)
 
 
-def _findings(fit: ComponentFit) -> list[Fact]:
+def _findings(fit: ComponentFit, check_repairs: bool) -> str:
     sentences = [fit.reason] if fit.trend.explanation in fit.reason else [fit.trend.explanation, fit.reason]
     if fit.maintenances:
         sentences.append(fit.age_factor_note)
     if fit.goodness_of_fit:
         sentences.append(fit.goodness_of_fit.verdict)
-    if fit.repair_check:
+    if check_repairs and fit.repair_check:
         sentences.append(fit.repair_check.verdict)
-    return [Fact(fit.name, " ".join(dict.fromkeys([*sentences, *fit.warnings])))]
+    return " ".join(dict.fromkeys([*sentences, *fit.warnings]))
 
 
 def _parameters(sheet: Sheet, fits: Fits) -> None:

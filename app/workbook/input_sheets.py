@@ -9,6 +9,7 @@ import pandas as pd
 from maintplan.workbook.book import Book
 
 SETTINGS = "Settings"
+_BYTES_A_CELL = 65  # unpacked, in a typical log
 
 
 def add_inputs(book: Book, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -25,6 +26,15 @@ def with_room_for_rules(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.Data
 
     first = {name: tables[name] for name in (SETTINGS, "Components")}
     return first | {"Rules": pd.DataFrame(columns=list(COLUMNS))} | dict(tables)
+
+
+def size_warnings(tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    """A warning if the tables may make the workbook larger than can be read back."""
+    from maintplan.tables.limits import MAX_UNPACKED_BYTES
+
+    if _BYTES_A_CELL * sum(table.size for table in tables.values()) < 0.8 * MAX_UNPACKED_BYTES:
+        return []
+    return ["The log is so long that this workbook may be too large to run again. Keep the original files."]
 
 
 def add_settings(book: Book, tables: Mapping[str, pd.DataFrame]) -> None:

@@ -18,7 +18,7 @@ from maintplan.workbook.analysis_sheets import Analyses
 from maintplan.workbook.book import Book, Destination
 from maintplan.workbook.fit_sheets import add_fits, add_import_report
 from maintplan.workbook.front_sheet import add_front
-from maintplan.workbook.input_sheets import SETTINGS, add_settings, with_room_for_rules
+from maintplan.workbook.input_sheets import SETTINGS, add_settings, size_warnings, with_room_for_rules
 from maintplan.workbook.plan_sheets import add_periods, add_work_orders
 from maintplan.workbook.report import CURRENT, Report
 from maintplan.workbook.schedule_sheet import add_schedule
@@ -51,6 +51,7 @@ def write_workbook(
     downtime: Downtime | None = None,
     redundancy: Redundancy | None = None,
     warnings: Iterable[str] = (),
+    origin: str = "",
     currency: str | None = None,
     start_date: dt.date | str | None = None,
     inputs: Iterable[object] = (),
@@ -62,6 +63,7 @@ def write_workbook(
     is under another name if the file was open in Excel. `fits`, `history`, `current` (the schedule of
     current practice), `currency` and `start_date` default to the study's. `risk`, `sensitivity`,
     `downtime` and `redundancy` each add a sheet, and `warnings` are added to the Summary.
+    `origin` says there how a schedule that is not a `Plan` was arrived at.
     """
     from maintplan.study import age_warnings, study_tables
 
@@ -75,12 +77,18 @@ def write_workbook(
     if isinstance(destination, str | os.PathLike):
         check_destination(destination, inputs=protected, suffixes=(".xlsx",))
     practice = study.current_schedule and evaluate(plan.problem, study.current_schedule)
-    report = Report(plan, study, front, practice or None)
+    report = Report(plan, study, front, practice or None, origin)
     analyses = Analyses(risk, sensitivity, downtime, redundancy)
     analyses.check(report)
     fit_warnings = study.fits.warnings if study.fits else ()
-    all_warnings = [*warnings, *study.warnings, *age_warnings(study, plan), *fit_warnings]
     tables = with_room_for_rules(study_tables(study))
+    all_warnings = [
+        *warnings,
+        *study.warnings,
+        *age_warnings(study, plan),
+        *fit_warnings,
+        *size_warnings(tables),
+    ]
 
     book = Book(study.settings.currency)
     add_summary(book, report, all_warnings, analyses.headlines())

@@ -24,6 +24,7 @@ class Report:
     study: Study
     front: Front | None
     current: Evaluation | None
+    origin: str = ""
 
     @property
     def name(self) -> str:

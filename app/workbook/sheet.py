@@ -235,12 +235,20 @@ class Sheet:
         # Paragraphs and charts stay within the first screen and page of a very wide sheet.
         pages = pages_across(sum(widths), self._landscape)
         visible = list(widths)
-        while pages > 1 and len(visible) > 3 and sum(visible) > page:
+        while pages > 1 and len(visible) > 3 and sum(visible) > 1.4 * page:
             visible.pop()
+        if pages > 1:  # the first column is repeated on each page, and would repeat a slice of them
+            self._move_notes_right()
         self._fit_text(widths, visible)
-        self._place_charts(visible)
+        self._place_charts([0.0, *visible[1:]] if pages > 1 else visible)
         self.worksheet.sheet_view.showGridLines = False
         set_up_page(self.worksheet, sum(widths), self._landscape, self._together)
+
+    def _move_notes_right(self) -> None:
+        for index, (row, column, text, style, spreads) in enumerate(self._wrapped):
+            if spreads and column == 1 and style != styles.TITLE:
+                self.worksheet.move_range(f"A{row}", cols=1)
+                self._wrapped[index] = (row, 2, text, style, spreads)
 
     def _fit_text(self, widths: list[float], visible: list[float]) -> None:
         heights: dict[int, float] = {}
@@ -249,7 +257,7 @@ class Sheet:
             if spreads and column < len(visible):
                 self.worksheet.merge_cells(None, row, column, row, len(visible))
             scale = style.size / styles.FONT_SIZE
-            room = max(2.0, (room - 2) / scale / (1.08 if style.bold else 1))
+            room = max(2.0, (0.97 * room - 2) / scale / (1.08 if style.bold else 1))
             height = lines_needed(text, room) * styles.LINE_HEIGHT * scale + 4 * scale
             height += styles.LINE_HEIGHT * style.at_top  # a line for the filter's buttons
             heights[row] = max(heights.get(row, styles.ROW_HEIGHT), min(_TALLEST_ROW, height))
@@ -263,7 +271,7 @@ class Sheet:
     def _place_charts(self, widths: list[float]) -> None:
         def marker(share: float, row: int) -> AnchorMarker:
             left, column = share * sum(widths), 0
-            while column < len(widths) - 1 and left > widths[column]:
+            while column < len(widths) - 1 and left >= widths[column]:
                 left, column = left - widths[column], column + 1
             return AnchorMarker(col=column, colOff=int(left * _DIGIT), row=row - 1)
 

@@ -69,7 +69,7 @@ def _scope(report: Report) -> str:
 
 def _standing(report: Report) -> str:
     plan, target = report.plan, report.study.target
-    words = "It was evaluated as given, not optimised."
+    words = report.origin or "It was evaluated as given, not optimised."
     if plan.problem.rules and not plan.violations:
         words += " It keeps every rule."
     if target.failure_limit < np.inf or target.cost_limit < np.inf:

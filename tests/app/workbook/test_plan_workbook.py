@@ -18,7 +18,7 @@ from maintplan.optimizer.rules import MaxStops, NoStop
 from maintplan.optimizer.target import Target
 from maintplan.reliability.errors import InputError
 from maintplan.reliability.fitting import fit
-from maintplan.study import example_tables, read_study
+from maintplan.study import Study, example_tables, read_study
 from maintplan.workbook import book, write_comparison, write_fits, write_workbook
 from maintplan.workbook.wording import compare_with_current
 from support.problems import RULE_KINDS, instance, random_problem
@@ -180,6 +180,15 @@ def test_a_fitted_study_runs_again_from_a_log_on_several_sheets(monkeypatch):
     assert {"Import report", "History", "History 2"} <= set(workbook.sheetnames)
     fits = text_of(workbook["Fits"])
     assert all(each.verdict in fits and each.reason in fits for each in study.fits.values())
+
+
+def test_a_schedule_that_no_solver_chose_claims_no_proof(plan):
+    schedule = evaluate(plan.problem, plan.schedule)
+    study = Study(plan.problem, Target(min_reliability=0.99))
+    summary = text_of(opened(schedule, study=study)["Summary"])
+    assert "not optimised. It misses the target" in summary
+    assert "Lower bound" not in summary
+    assert "not optimised" not in text_of(opened(schedule, origin="Planned again in May.")["Summary"])
 
 
 def test_fits_alone_with_too_few_failures():
