@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,6 +17,7 @@ from maintplan.reliability.errors import InputError
 if TYPE_CHECKING:
     from maintplan.reliability.component_fit import ComponentFit
     from maintplan.reliability.fits import Fits
+    from maintplan.study import Settings
 
 
 @command
@@ -24,7 +26,7 @@ def fit(
         list[Path],
         typer.Argument(metavar="HISTORY...", help="One or more files of one log.", show_default=False),
     ],
-    estimator: Annotated[str, flag(FITTING, "HOW", "least-squares (default) or mle.")] = "least-squares",
+    estimator: Annotated[str | None, flag(FITTING, "HOW", "least-squares (default) or mle.")] = None,
     model: Annotated[
         list[str] | None,
         flag(
@@ -51,12 +53,13 @@ def fit(
     from maintplan.tables import parse_number
 
     output.check(paths)
-    history = read_history(paths, **log.given())
+    settings = _settings(paths[0], estimator, log)
+    history = read_history(tuple(paths), settings.log_options)
     factors = _by_component(age_factor, history.components)
     fits = fitting.fit(
         history,
-        estimator=estimator,
-        model=_by_component(model, history.components),
+        estimator=settings.estimator,
+        model=_by_component([settings.model, *(model or ())], history.components),
         age_factors={name: parse_number(factor) for name, factor in factors.items()},
     )
     if history.report:
@@ -74,6 +77,20 @@ def fit(
         files += output.save_charts({"fits": fit_chart(fits)}, paths)
     report = history.report.to_dict() if history.report else None
     return fits.to_dict(repair_checks) | {"import_report": report, "files": files}
+
+
+def _settings(path: Path, estimator: str | None, log: LogFlags) -> Settings:
+    """The flags, over the Settings sheet if the log is in a study workbook."""
+    from maintplan.study.findings import Findings
+    from maintplan.study.settings import read_entries
+    from maintplan.tables import find_sheet, read_sheets
+
+    sheets = read_sheets(path) if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods") else []
+    sheet = find_sheet(sheets, "Settings") if find_sheet(sheets, "Components") else None
+    entries = read_entries(sheet, {"estimator": estimator}, log.given(), Findings())
+    wanted = {name: entry for name, entry in entries.given.items() if name in ("estimator", "model")}
+    options = entries.log_options.updated(clock=entries.read("clock", str))
+    return replace(entries, given=wanted, log_options=options).settings(periods=1)
 
 
 def _by_component(texts: list[str] | None, components: tuple[str, ...]) -> dict[str, str]:

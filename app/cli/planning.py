@@ -103,8 +103,10 @@ def replan(
     output.check(study.inputs)
     past = _what_was_done(study, done, periods_done)
     with progress_bar() as progress:
-        keywords = search.keywords(study) | {"fresh_target": fresh_target, "progress": progress}
-        result = replanning.replan(study.problem, past, **keywords)
+        keywords = search.keywords(study)
+        result = replanning.replan(
+            study.problem, past, fresh_target=fresh_target, progress=progress, **keywords
+        )
     remarks = result.summary()
     if fresh_target:
         remarks.insert(0, f"The target of {study.target} was applied to the remaining periods alone.")

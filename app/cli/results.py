@@ -55,7 +55,7 @@ class Results:
     def deliver(self, output: OutputFlags) -> Document:
         """Print the summary and write the files. Returns what the JSON holds beside the schedule."""
         with stop_on_interrupt(threading.Event()):  # one Ctrl-C that comes late must not lose the plan
-            warnings = age_warnings(self.study, self.plan)
+            warnings = self._warnings()
             self._show()
             for warning in warnings:
                 terminal.warn(warning)
@@ -69,6 +69,12 @@ class Results:
             "warnings": [*self.study.warnings, *warnings],
             "files": files,
         }
+
+    def _warnings(self) -> list[str]:
+        """What reading the study has not warned of already."""
+        study = self.study
+        found = (*(study.fits.warnings if study.fits else ()), *age_warnings(study, self.plan))
+        return [warning for warning in found if warning not in study.warnings]
 
     def _analyses(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("downtime", "redundancy", "risk", "sensitivity")}
@@ -96,7 +102,12 @@ class Results:
         if output.output is not None:
             from maintplan.workbook import write_workbook
 
-            parts = {"front": self.front, "fits": study.fits, "study": study, "warnings": self.remarks}
+            parts: dict[str, Any] = {
+                "front": self.front,
+                "fits": study.fits,
+                "study": study,
+                "warnings": self.remarks,
+            }
             files += announce(write_workbook(output.output, self.plan, **parts, **self._analyses()))
         if output.charts is not None:
             files += output.save_charts(self._charts(), study.inputs)

@@ -165,7 +165,7 @@ class StudyFlags(OptionGroup):
 
         keywords = self.problem.given() | self.target.given() | self.files.given() | self.fitting.given()
         keywords |= self.rules.keywords() | overrides
-        study = read_study(path, log_options=self.log.given(), clock=self.log.clock, **keywords)
+        study = read_study(path, log_options=self.log.given(), **keywords)
         if study.history and study.history.report:
             terminal.heading("The log")
             terminal.lines(study.history.report.lines())
