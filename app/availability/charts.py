@@ -46,6 +46,9 @@ def _panel(view: View, plot: Plot) -> Any:
         base = base.encode(
             color=alt.Color("line:N", title=None, scale=scale, legend=legend if any(names) else None)
         )
+        if plot.beside:  # dashes let the first line show where the two coincide
+            dashes = alt.Scale(domain=names, range=[[1, 0], [6, 4]])
+            base = base.encode(strokeDash=alt.StrokeDash("line:N", scale=dashes, legend=None))
         marked = len(data) <= _MOST_MARKED * len(names) and view.style == "lines"
         layers = [
             base.mark_line(point=marked, interpolate="step-after" if view.style == "steps" else "linear")
@@ -66,12 +69,12 @@ def _long_form(view: View, plot: Plot) -> pd.DataFrame:
     table, parts = view.table, []
     for column in filter(None, (plot.y, plot.beside)):
         for name, rows in view.lines():
-            part = table.iloc[rows]
+            part = table.iloc[rows.start : rows.stop]
             points = pd.DataFrame({"x": part[view.x], "y": part[column].astype(float)})
             if f"{column}_low" in table:
                 points["low"], points["high"] = part[f"{column}_low"], part[f"{column}_high"]
             parts.append(points.assign(line=heading(column) if plot.beside else name))
-    data = pd.concat(parts).dropna(subset="x")
+    data: pd.DataFrame = pd.concat(parts).dropna(subset="x")
     data = data[np.isfinite(data["y"]) & ((data["y"] > 0) | (not plot.log))]
     if plot.log and "low" in data:
         data["low"] = data["low"].where(data["low"] > 0, data["y"])

@@ -94,7 +94,8 @@ def views_of(source: Result | pd.DataFrame) -> list[View]:
             return [View("Spares by period", source.by_period, "period", (plot,), style="bars")]
         case FrontSpares():
             plot = Plot("Spare vehicles needed, by the cost of the schedule", "spares", beside="peak_spares")
-            note = "Spares are blank where no number of them reaches the target."
+            blanks = bool(source.points["peak_spares"].isna().any())
+            note = "Spares are blank where no number of them reaches the target." * blanks
             return [View("Front", source.points, "cost", (plot,), style="steps", note=note)]
     raise InputError(f"Give a result or a sweep of an availability model, not this {type(source).__name__}.")
 

@@ -67,7 +67,7 @@ class Duration:
     def corners(self) -> Floats:
         """The finite ends of the support, where integrands have kinks."""
         ends = np.array([self.mean] if self.fixed else self.distribution.support(), dtype=float)
-        return ends[np.isfinite(ends)]
+        return np.asarray(ends[np.isfinite(ends)])
 
     @cached_property
     def knots(self) -> Floats:

@@ -103,4 +103,4 @@ def in_words(value: Any) -> str:
         return "above 1e308"
     if 0.9999 < value < 1:
         return f"{value:.{min(16, 2 - math.floor(math.log10(1 - value)))}f}".rstrip("0")
-    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:,.6g}"

@@ -106,7 +106,7 @@ def away_under_renewal(interfailure: Duration, delivery_mean: float, spares: int
         away = np.zeros(size)
         away[-1] = 1
         for count in range(size - 2, -1, -1):
-            falling = max(away[count + 1 :] @ at_most[count + 1 :, count], _TINY)
+            falling = max(float(away[count + 1 :] @ at_most[count + 1 :, count]), _TINY)
             away *= moves[count, count + 1]
             away[count] = falling
             away /= away.sum()

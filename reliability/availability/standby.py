@@ -71,12 +71,8 @@ def standby_availability(
     def benefit(up: float, busy: float, visits: float) -> float:
         return prices["revenue"] * up - prices["busy_cost"] * busy - prices["visit_cost"] * visits
 
-    in_time, too_late, down = (
-        float(value)
-        for value in sum(
-            rate / total * _race(each, total) for rate, each in zip(rates, durations, strict=True)
-        )
-    )
+    races = [_race(each, total) for each in durations]
+    in_time, too_late, down = np.average(races, axis=0, weights=rates).tolist()
     cycle = 1 + down
     first, second = (rate * each.mean / cycle for rate, each in zip(rates, durations, strict=True))
     up_time = 1 / total / too_late if too_late else math.inf

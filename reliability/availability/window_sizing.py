@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
 from maintplan.reliability.availability.durations import DurationLike
-from maintplan.reliability.availability.fleet import require_crews, require_spares, sweep_pairs
+from maintplan.reliability.availability.fleet import MAX_SWEEP, require_crews, require_spares
 from maintplan.reliability.availability.window import FAILURES, Depot, WindowHazard
 from maintplan.reliability.errors import (
     InfeasibleError,
@@ -61,6 +62,8 @@ def cheapest_window(
                 f"The failures make work for {depot.load:.4g} crews, so at least {depot.fewest_crews} are "
                 "needed. Raise max_crews."
             )
+    if (most_spares + 1) * len(crew_counts) > MAX_SWEEP:
+        raise InputError(f"The search would cover over {MAX_SWEEP:,} cases. Lower max_spares or max_crews.")
     _refuse_below_floor(depot, limits.get("hazard_probability", 1.0))
 
     def cost(pair: tuple[int, int | None]) -> float:
@@ -74,7 +77,7 @@ def cheapest_window(
         limit = limits.get("hazard_probability")
         return limit is not None and _range(solve(spares, crew_count), "hazard_probability")[0] > limit
 
-    for pair in sorted(sweep_pairs(range(most_spares + 1), crew_counts), key=cost):
+    for pair in sorted(product(range(most_spares + 1), crew_counts), key=cost):
         ruled_out = ((most_spares, crew_counts[-1]), (pair[0], crew_counts[-1]), (most_spares, pair[1]))
         if any(too_likely(*better) for better in ruled_out):
             continue
