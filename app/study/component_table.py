@@ -90,6 +90,13 @@ class ComponentRow:
 
 
 def component_rows(table: Table, findings: Findings) -> list[ComponentRow]:
+    if not any(cost in table for cost in COSTS) and any(name in table for name in ("date", "time", "event")):
+        raise table.error(
+            None,
+            None,
+            f"this looks like a log. Give it with --history, beside a table of component, {', '.join(COSTS)} "
+            "and age_factor.",
+        )
     columns.require_columns(table, "component", *COSTS)
     names = table.texts("component", required=True)
     columns.refuse_repeats(

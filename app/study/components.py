@@ -27,12 +27,11 @@ SHEETS = ("Components", "Costs")
 
 
 class Components(tuple[Component, ...]):
-    """Components to give to a Problem.
+    """Components to give to a Problem. Each carries the limits in its row, and the Problem obeys them.
 
-    `rules` are the table's limits, `groups` its redundancy groups, and `notes` say what was assumed.
+    `groups` are the table's redundancy groups, and `notes` say what was assumed.
     """
 
-    rules: tuple[Rule, ...] = ()
     groups: tuple[Group, ...] = ()
     notes: tuple[str, ...] = ()
 
@@ -82,10 +81,6 @@ def read_components(
     components = builder.build(rows, level_table(level_source))
     if rules_sheet := find_sheet(sheets, "Rules"):
         findings.warnings.append(f"{rules_sheet.place} is not read here. Use read_study, or read_rules.")
-    if components.rules:
-        findings.warnings.append(
-            f"{table.place} sets limits. To have them obeyed, give Problem rules=components.rules."
-        )
     findings.issue()
     components.notes = tuple(findings.notes)
     return components
@@ -138,7 +133,6 @@ class Builder:
             built = levels.with_levels(built, level_rows, self.findings)
         self._report(rows, built)
         components = Components(built)
-        components.rules = tuple(rule for row in rows for rule in self._limits(row))
         components.groups = _groups(rows)
         return components
 
@@ -188,6 +182,7 @@ class Builder:
             )
         factor = self._age_factor(row, fit, model.wears_out)
         initial_age = self._initial_age(row, fit, factor, self._age(row, "initial_age"))
+        limits = self._limits(row)
         with located(row.place):
             return Component(
                 row.name,
@@ -196,6 +191,7 @@ class Builder:
                 initial_age=initial_age,
                 copies=row.numbers["copies"] or 1,
                 clock=self.clock,
+                rules=limits,
                 **{column: row.numbers[column] for column in (*COSTS, *HOURS)},
             )
 

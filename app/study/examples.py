@@ -46,8 +46,8 @@ _EXAMPLES = {
             "periods": 36,
             "period_length": "1 month",
             "start_date": date(2026, 1, 1),
-            "stop_cost": 50_000,
-            "max_failures": 4,
+            "stop_cost": 20_000,
+            "max_failures": 3.5,
         },
     ),
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,7 @@ from maintplan.optimizer.schedule import Schedule
 from maintplan.reliability.errors import InputError
 from maintplan.reliability.history import History, counted
 from maintplan.study import component_table, levels, rules, schedule, vehicles
-from maintplan.study.component_table import ComponentRow
+from maintplan.study.component_table import ComponentRow, component_rows
 from maintplan.study.components import Builder, Components, match_log, table_clock
 from maintplan.study.findings import Findings
 from maintplan.study.period import Span, age_step, to_period_length
@@ -92,10 +93,7 @@ class _Reader:
 
     def read(self, logs: list[Any], flagged_rules: Iterable[Rule | str]) -> Study:
         entries, findings = self.entries, self.findings
-        table = self.sheets.by_role["Components"]
-        rows = component_table.component_rows(
-            read_table(table, component_table.COLUMNS, format=entries.log_options.format), findings
-        )
+        rows = self._component_rows()
         edited = self._schedule_table("Schedule") if "Schedule" in self.files else None
         current = self._schedule_table("Current schedule")
         periods = self._periods(edited or current)
@@ -118,7 +116,7 @@ class _Reader:
         fleet = vehicles.vehicles_in(vehicle_rows, names, clock, findings) if vehicle_rows else None
         components = self._components(rows, fits, clock, fleet, settings.unit)
         places = {row.name: row.place for row in rows}
-        stated = [Stated(rule, places[vars(rule)["component"]]) for rule in components.rules] + stated
+        stated = [Stated(rule, places[each.name]) for each in components for rule in each.rules] + stated
         problem = with_policy(
             self._problem(components, periods, length), stated, entries, flagged_rules, findings
         )
@@ -134,6 +132,20 @@ class _Reader:
         )
         self._check_calendar(study)
         return self._with_schedules(study, edited, current)
+
+    def _component_rows(self) -> list[ComponentRow]:
+        sheet, format = self.sheets.by_role["Components"], self.entries.log_options.format
+        try:
+            return component_rows(replace(sheet, format=format).table(component_table.COLUMNS), self.findings)
+        except InputError:
+            if not format.decimal:
+                raise
+            # The option may be meant for a log from another system.
+            with suppress(InputError):
+                table = replace(sheet, format=replace(format, decimal="")).table(component_table.COLUMNS)
+                table.note(f"its numbers do not have a decimal {format.decimal}, and are read as they stand.")
+                return component_rows(table, self.findings)
+            raise
 
     def _table(self, role: str, columns: dict[str, tuple[str, ...]]) -> Table | None:
         source = self.files.get(role, self.sheets.filled(role))
@@ -180,7 +192,7 @@ class _Reader:
         if any(isinstance(log, History) for log in logs):
             if len(logs) > 1:
                 raise InputError("Give one History, or several logs to read as one, but not both.")
-            history = logs[0]
+            history: History = logs[0]
             history = replace(history, clock=clock) if clock and not history.clock else history
         else:
             history = read_history(

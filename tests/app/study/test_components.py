@@ -95,12 +95,12 @@ def test_a_row_chooses_its_model_over_the_setting():
     assert fan.model.delta == 1
 
 
-def test_limits_in_the_table_are_never_dropped_silently():
+def test_limits_in_the_table_reach_the_problem():
     table = components(max_age=[9, None], max_interval=[None, 4], max_end_age=[None, 0])
     limits = (MaxAge("Pump", 9), MaxInterval("Fan", 4), MaxEndAge("Fan", 0))
     assert read_study(table).problem.rules == limits
-    with pytest.warns(StudyWarning, match="rules=components.rules"):
-        assert read_components(table).rules == limits
+    assert Problem(read_components(table), 12).rules == limits
+    assert Problem(read_components(table)[1:], 12).rules == limits[1:]
 
 
 def test_ages_in_a_heading_convert_to_the_clock_or_are_refused():

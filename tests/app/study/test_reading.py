@@ -48,3 +48,17 @@ def test_a_plan_far_beyond_the_data_is_warned_of():
     assert "1000 days" in warning
     assert "500" in warning
     assert age_warnings(study, evaluate(study.problem, {"Pump": "-R--"})) == ()
+
+
+def test_a_log_given_as_the_study_is_recognised():
+    with pytest.raises(InputError, match="looks like a log"):
+        read_study(wearing_log())
+
+
+def test_the_decimal_mark_of_the_log_need_not_be_that_of_the_costs(write):
+    log = write("log.csv", wearing_log().round(3).to_csv(index=False, sep=";", decimal=","))
+    table = write("costs.csv", costs("Pump").to_csv(index=False))
+    study = read_study(table, history=log, decimal="comma", period_length=30)
+    assert study.problem.components[0].age_factor == 0.5
+    assert study.problem.components[0].model.delta == pytest.approx(2, rel=1e-4)
+    assert "costs.csv: its numbers do not have a decimal comma" in study.warnings[0]

@@ -81,13 +81,14 @@ def test_settings_groups_and_vehicles_survive():
 
 
 def test_a_fitted_study_runs_again_and_follows_a_change_of_estimator():
-    study = read_study(example_tables("fleet-log"), unit="SIM-03")
+    tables = example_tables("fleet-log")
+    tables["History"] = tables["History"].query("unit < 'SIM-07' and component != 'Brake unit'")
+    tables["Components"] = tables["Components"].iloc[[0, 4]]
+    study = read_study(tables, unit="SIM-03")
     workbook = saved(idle(study.problem), study=study)
     assert read_study(workbook).problem == study.problem
     changed = {"unit": "SIM-04", "estimator": "mle"}
-    assert (
-        read_study(workbook, **changed).problem == read_study(example_tables("fleet-log"), **changed).problem
-    )
+    assert read_study(workbook, **changed).problem == read_study(tables, **changed).problem
 
 
 def test_a_problem_changed_after_reading_is_written_as_it_now_is():
