@@ -18,6 +18,8 @@ from maintplan.reliability.models import FailureModel, Floats, LogLinear, PowerL
 # Stands for ln 0: exp(shape · y) underflows to 0 there for every shape allowed.
 _LOG_OF_ZERO = -1e6
 _MAX_EXPONENT = 690.0
+# Long arrays are worked through in pieces that stay in the processor's cache.
+_CHUNK = 8192
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Curve:
     """A fit at one age factor, with its normal approximation.
 
     The `intercept` is ln gamma or a0. Its error is `coupling` times that of the shape, plus an
-    independent part of size `intercept_error`.
+    independent part of size `intercept_error`. `spread` is the variance of y among expected failures.
     """
 
     scale: Scale
@@ -84,6 +86,7 @@ class Curve:
     shape_error: float
     coupling: float
     intercept_error: float
+    spread: float
     log_likelihood: float = math.nan
 
     @property
@@ -95,15 +98,30 @@ class Curve:
         return self.shape in self.scale.limits
 
     def shape_at(self, deviations: float) -> float:
-        """The shape that many standard errors away: on a log scale for delta, which is positive."""
-        if self.scale.logarithmic:
-            return self.shape * math.exp(min(max(deviations * self.shape_error / self.shape, -30), 30))
-        return self.shape + deviations * self.shape_error
+        """The shape that many standard errors away.
+
+        Delta is measured by its square root, whose error is close to normal both for units watched
+        from new and for units that entered late.
+        """
+        step = deviations * self.shape_error
+        if not self.scale.logarithmic:
+            return self.shape + step
+        size = max(self.shape, self.shape_error)
+        step = max(step, -2 * size)
+        return max(self.shape + step + step**2 / (4 * size), self.scale.limits[0])
+
+    def shift(self, shape: float) -> float:
+        """The change in the intercept that keeps the fit at another shape, to second order."""
+        step = shape - self.shape
+        if not self.scale.logarithmic:
+            return self.coupling * step - self.spread * step**2 / 2
+        bend = step / self.shape - math.log(shape / self.shape)
+        return self.coupling * step + (1 - self.spread * self.shape**2) * bend
 
     def bounds(self, deviations: float) -> tuple[dict[str, float], dict[str, float]]:
         """The lowest and highest value of each parameter within that many standard errors."""
-        low, high = self.shape_at(-deviations), self.shape_at(deviations)
-        down, up = sorted(self.coupling * (shape - self.shape) for shape in (low, high))
+        low, high = min(self.shape_at(-deviations), self.shape), self.shape_at(deviations)
+        down, _, up = sorted((self.shift(low), 0, self.shift(high)))
         own = deviations * self.intercept_error
         return (
             self.scale.parameters(self.intercept - math.hypot(own, down), low),
@@ -123,18 +141,25 @@ class Curve:
             blend(self.shape_error, other.shape_error),
             blend(self.coupling, other.coupling),
             blend(self.intercept_error, other.intercept_error),
+            blend(self.spread, other.spread),
         )
 
     def drawn(self, shape_deviation: float, own_deviation: float) -> FailureModel:
         """The model at two independent standard normal deviations."""
         lowest, highest = self.scale.limits
         shape = min(max(self.shape_at(shape_deviation), lowest), highest)
-        shift = self.coupling * (shape - self.shape) + own_deviation * self.intercept_error
+        shift = self.shift(shape) + own_deviation * self.intercept_error
         return self.scale.model(self.intercept + shift, shape)
 
 
 def moments(low: Floats, high: Floats, shape: float) -> tuple[Floats, Floats, Floats]:
     """The integral of exp(shape · y) over each (low, high], and the mean and variance of y under it."""
+    if len(low) > _CHUNK:
+        found = np.empty((3, len(low)))
+        for first in range(0, len(low), _CHUNK):
+            part = slice(first, first + _CHUNK)
+            found[0, part], found[1, part], found[2, part] = moments(low[part], high[part], shape)
+        return found[0], found[1], found[2]
     width = high - low
     decay = np.maximum(abs(shape) * width, 1e-100)
     lost = -np.expm1(-decay)
@@ -145,3 +170,11 @@ def moments(low: Floats, high: Floats, shape: float) -> tuple[Floats, Floats, Fl
     spread = np.where(nearly_flat, 1 / 12 - decay * decay / 240, 1 / decay**2 - odds / lost)
     peak, mean = (high, high - inset) if shape >= 0 else (low, low + inset)
     return np.exp(shape * peak) * width * (lost / decay), mean, spread * width**2
+
+
+def pooled_moments(low: Floats, high: Floats, shape: float) -> tuple[float, float, float]:
+    """The same for all the spans together."""
+    masses, means, variances = moments(low, high, shape)
+    mass = float(masses.sum())
+    mean = float((masses * means).sum()) / mass
+    return mass, mean, max(float((masses * (variances + (means - mean) ** 2)).sum()) / mass, 1e-30)

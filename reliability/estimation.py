@@ -119,7 +119,7 @@ def fit_with_age_factor(observation: Observation, name: str) -> list[ModelFit]:
         last = max(index for index, factor in enumerate(known) if distance(factor) <= Z_95)
         if last + 1 == len(known):
             return known[last]
-        return float(brentq(lambda factor: distance(factor) - Z_95, known[last], known[last + 1], xtol=1e-6))
+        return float(brentq(lambda factor: distance(factor) - Z_95, known[last], known[last + 1], xtol=1e-5))
 
     estimate = Estimate(best, edge(-1), edge(1))
 
@@ -128,9 +128,14 @@ def fit_with_age_factor(observation: Observation, name: str) -> list[ModelFit]:
         return sorted({best, *(min(max(factor, 0.0), 1.0) for factor in reached)})
 
     likely = [_Candidate(profile(f), f, distance(f)) for f in around((0.2, 0.4, 0.6, 0.8, 0.95, 1.2, 1.5))]
+    squares = minimise_squares(observation.exposure(best), name)
     closest = [
-        _Candidate(minimise_squares(observation.exposure(f), name), f, distance(f))
-        for f in around((0.4, 0.8, 1.2))
+        _Candidate(
+            squares if f == best else minimise_squares(observation.exposure(f), name, squares.shape),
+            f,
+            distance(f),
+        )
+        for f in around((0.4, 0.8, 1.3))
     ]
     return [_summarise(MLE, likely, estimate), _summarise(LEAST_SQUARES, closest, estimate)]
 

@@ -133,20 +133,18 @@ def _refuse(given: pd.DataFrame, wrong: pd.Series | np.ndarray, problem: str, co
 
 
 def _check_windows(events: pd.DataFrame) -> None:
-    limits = events.loc[events["event"].isin(EVENTS[START:]), ["unit", "component", "event", "time"]]
-    limits = limits.drop_duplicates()
-    repeated = limits[limits.duplicated(["unit", "component", "event"])]
-    if not repeated.empty:
-        unit, component, event, _ = repeated.iloc[0]
-        part = f" for {component!r}" if component else ""
-        raise InputError(f"Unit {unit!r} has more than one {event}{part}. Keep one.")
-    pairs = limits[limits["event"] == "start"].merge(
-        limits[limits["event"] == "end"], on=["unit", "component"], suffixes=("_start", "_end")
+    rows = np.flatnonzero(events["event"].cat.codes.to_numpy() >= START)
+    columns = (
+        np.asarray(events[name].array[rows]).tolist() for name in ("unit", "component", "event", "time")
     )
-    backwards = pairs[pairs["time_end"] < pairs["time_start"]]
-    if not backwards.empty:
-        first = backwards.iloc[0]
-        raise backwards_window(first["unit"], first["time_start"], first["time_end"])
+    stated: dict[tuple[str, str, str], float] = {}
+    for unit, component, event, time in zip(*columns, strict=True):
+        if stated.setdefault((unit, component, event), time) != time:
+            part = f" for {component!r}" if component else ""
+            raise InputError(f"Unit {unit!r} has more than one {event}{part}. Keep one.")
+    for (unit, component, event), time in stated.items():
+        if event == "end" and time < stated.get((unit, component, "start"), 0):
+            raise backwards_window(unit, stated[unit, component, "start"], time)
 
 
 def backwards_window(unit: str, start: float, end: float) -> InputError:

@@ -3,73 +3,84 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
 
-from maintplan.reliability.curves import Curve, Scale, moments
+from maintplan.reliability.curves import Curve, Scale, moments, pooled_moments
 from maintplan.reliability.exposure import Exposure
 from maintplan.reliability.models import Floats
 
-# The first, coarse search for the shape looks at no more failures than this.
-_SEARCH_POINTS = 2000
+# The search and the intervals use this many failures, evenly picked. The estimate itself uses all.
+_THINNED = 4000
 
 
 class _Counts:
     """The counts to be matched, and the curve through them for any shape."""
 
-    def __init__(self, exposure: Exposure, scale: Scale, stride: int = 1) -> None:
-        ages = exposure.sorted_ages[::-stride][::-1]
-        self.counts = exposure.mean_counts[::-stride][::-1]
+    def __init__(self, exposure: Exposure, scale: Scale, picked: slice) -> None:
+        self.ages, self.counts = exposure.sorted_ages[picked], exposure.mean_counts[picked]
         first, last = exposure.covered
-        self.block = np.maximum(np.searchsorted(first, ages) - 1, 0)
+        self.block = np.maximum(np.searchsorted(first, self.ages) - 1, 0)
         # Measured from the last failure, the curve cannot underflow where it matters.
-        self.origin = float(scale.position(ages[-1:])[0])
+        self.origin = float(scale.position(self.ages[-1:])[0])
         self.first = scale.position(first[: self.block[-1] + 1]) - self.origin
         self.last = scale.position(last[: self.block[-1]]) - self.origin
-        self.positions = scale.position(ages) - self.origin
+        self.positions = scale.position(self.ages) - self.origin
 
     def curve(self, shape: float) -> tuple[Floats, Floats, float]:
         """The best curve of this shape, its derivative by the shape, and the level that scales both."""
-        mass, mean, _ = moments(self.first[self.block], self.positions, shape)
-        slope = mass * mean
+        values, slope, _ = moments(self.first[self.block], self.positions, shape)
+        slope *= values
         if len(self.last):
             whole, centre, _ = moments(self.first[:-1], self.last, shape)
-            mass += np.append(0, np.cumsum(whole))[self.block]
+            values += np.append(0, np.cumsum(whole))[self.block]
             slope += np.append(0, np.cumsum(whole * centre))[self.block]
-        size = max(float((mass * self.counts).sum()), 1e-300) / max(float((mass * mass).sum()), 1e-300)
-        return size * mass, size * slope, math.log(size) - shape * self.origin
+        size = max(_dot(values, self.counts), 1e-300) / max(_dot(values, values), 1e-300)
+        values *= size
+        slope *= size
+        return values, slope, math.log(size) - shape * self.origin
 
     def squares(self, shape: float) -> float:
         return float(np.square(self.curve(shape)[0] - self.counts).sum())
 
     def gradient(self, shape: float) -> float:
         values, slope, _ = self.curve(shape)
-        return float(((values - self.counts) * slope).sum())
+        return _dot(values - self.counts, slope)
 
 
-def minimise_squares(exposure: Exposure, name: str) -> Curve:
-    """Fit the model called `name`. The level has a closed form; the shape is searched for."""
+def minimise_squares(exposure: Exposure, name: str, near: float | None = None) -> Curve:
+    """Fit the model called `name`. The level has a closed form; the shape is searched for.
+
+    With `near`, only the minimum next to that shape is found, and only as precisely as an interval needs.
+    """
     scale = Scale(name, exposure.oldest)
-    counts = _Counts(exposure, scale)
     low, high = scale.limits
     if scale.logarithmic:
-        grid = np.concatenate([[low, 0.02], np.geomspace(0.1, high, 18)])
+        grid = [low, 0.02, *np.geomspace(0.1, high, 18).tolist()]
     else:
-        rising = np.geomspace(0.5, high, 10)
-        grid = np.concatenate([-rising[::-1], rising])
-    rough = _Counts(exposure, scale, math.ceil(exposure.failures / _SEARCH_POINTS))
-    shape = _descend(counts, grid.tolist(), int(np.argmin([rough.squares(shape) for shape in grid])))
-    values, slope, level = counts.curve(shape)
-    intercept, intercept_slope = scale.intercept(level, shape)
+        grid = [side * shape for side in (-1, 1) for shape in np.geomspace(0.5, high, 10).tolist()]
+    thinned = _Counts(exposure, scale, _thinning(exposure))
+    start = min(grid, key=thinned.squares) if near is None else min(max(near, low), high)
+    shape = _descend(thinned.gradient, grid, start)
+    counts = thinned
+    if near is None and len(thinned.ages) < exposure.failures:
+        counts = _Counts(exposure, scale, slice(None))
+        close = [place for place in (shape - 0.001, shape + 0.001) if low < place < high]
+        shape = _descend(counts.gradient, grid + close, shape)
+    intercept, intercept_slope = scale.intercept(counts.curve(shape)[2], shape)
 
     # Level and shape are nearly collinear, so the errors are found along directions that are not.
-    lean = float((values * slope).sum() / max((values * values).sum(), 1e-300))
-    edges, at_risk = exposure.slices(exposure.sorted_ages)
-    edges, at_risk = edges[edges <= exposure.sorted_ages[-1]], at_risk[edges[1:] <= exposure.sorted_ages[-1]]
-    positions = scale.position(edges) - counts.origin
-    expected = moments(positions[:-1], positions[1:], shape)[0] * math.exp(level + shape * counts.origin)
-    covariance = _covariance(exposure, np.stack([values, slope - lean * values]), edges, at_risk, expected)
+    values, slope, level = thinned.curve(shape)
+    lean = _dot(values, slope) / max(_dot(values, values), 1e-300)
+
+    def expected(edges: Floats) -> Floats:
+        positions = scale.position(edges) - thinned.origin
+        return moments(positions[:-1], positions[1:], shape)[0] * math.exp(level + shape * thinned.origin)
+
+    covariance = _covariance(exposure, thinned.ages, np.stack([values, slope - lean * values]), expected)
     shape_variance = max(float(covariance[1, 1]), 1e-30)
     follows = float(covariance[0, 1]) / shape_variance
     return Curve(
@@ -77,41 +88,58 @@ def minimise_squares(exposure: Exposure, name: str) -> Curve:
         intercept,
         shape,
         shape_error=math.sqrt(shape_variance),
-        coupling=intercept_slope - counts.origin - lean + follows,
+        coupling=intercept_slope - thinned.origin - lean + follows,
         intercept_error=math.sqrt(max(float(covariance[0, 0]) - follows**2 * shape_variance, 0)),
+        spread=pooled_moments(scale.position(exposure.young), scale.position(exposure.old), shape)[2],
     )
 
 
 def constant_rate_by_squares(exposure: Exposure, observed: Floats) -> tuple[float, float]:
     """The rate, and the standard error of its logarithm. `observed` is the age covered by each failure."""
     share = observed / observed[-1]
-    rate = float((share * exposure.mean_counts).sum() / (share * observed).sum())
-    edges, at_risk = exposure.slices(exposure.sorted_ages)
-    covariance = _covariance(exposure, rate * observed[None, :], edges, at_risk, rate * np.diff(edges))
+    rate = _dot(share, exposure.mean_counts) / _dot(share, observed)
+    picked = _thinning(exposure)
+    covariance = _covariance(
+        exposure, exposure.sorted_ages[picked], rate * observed[None, picked], lambda e: rate * np.diff(e)
+    )
     return rate, math.sqrt(covariance[0, 0])
 
 
-def _descend(counts: _Counts, grid: list[float], position: int) -> float:
-    """Walk downhill along `grid` from `position` to the nearest minimum."""
-    direction = 1 if counts.gradient(grid[position]) < 0 else -1
-    while 0 <= position + direction < len(grid):
-        here, beyond = grid[position], grid[position + direction]
-        if counts.gradient(beyond) * direction >= 0:
-            return float(brentq(counts.gradient, here, beyond, xtol=1e-11, rtol=1e-11, disp=False))
-        position += direction
-    return grid[position]
+def _thinning(exposure: Exposure) -> slice:
+    stride = math.ceil(exposure.failures / _THINNED)
+    return slice((exposure.failures - 1) % stride, None, stride)
+
+
+def _dot(first: Floats, second: Floats) -> float:
+    # Unlike `@`, this starts no threads, which cost more than they save here.
+    return float(np.einsum("i,i", first, second))
+
+
+def _descend(gradient: Callable[[float], float], grid: list[float], start: float) -> float:
+    """Walk downhill from `start`, along `grid`, to the nearest minimum."""
+    gradient = cache(gradient)
+    direction = 1 if gradient(start) < 0 else -1
+    here = start
+    for beyond in sorted(shape for shape in grid if (shape - start) * direction > 0)[::direction]:
+        if gradient(beyond) * direction >= 0:
+            return float(brentq(gradient, here, beyond, xtol=1e-10, rtol=1e-10, disp=False))
+        here = beyond
+    return here
 
 
 def _covariance(
-    exposure: Exposure, jacobian: Floats, edges: Floats, at_risk: np.ndarray, expected: Floats
+    exposure: Exposure, ages: Floats, jacobian: Floats, expected: Callable[[Floats], Floats]
 ) -> Floats:
-    """The covariance of parameters whose rows of `jacobian` are orthogonal.
+    """The covariance of parameters whose rows of `jacobian`, taken at `ages`, are orthogonal.
 
     Cumulative counts are not independent, so the usual regression formula is far too narrow. Their
-    increments are: a slice of age adds the variance `expected` / `at_risk` to every later count.
+    increments are: a slice of age adds (failures `expected` of one unit) / (units at risk) to the
+    variance of every later count.
     """
+    edges, at_risk = exposure.slices(ages)
+    edges, at_risk = edges[edges <= ages[-1]], at_risk[edges[1:] <= ages[-1]]
     weights = jacobian / np.maximum(np.square(jacobian).sum(axis=1, keepdims=True), 1e-100)
-    later = np.pad(np.cumsum(weights[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1)))
-    influence = later[:, np.searchsorted(exposure.sorted_ages, edges[1:])]
-    noise = np.where(at_risk > 0, expected / np.maximum(at_risk, 1), 0)
+    later = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
+    influence = later[:, np.searchsorted(ages, edges[1:])]
+    noise = np.where(at_risk > 0, expected(edges) / np.maximum(at_risk, 1), 0)
     return np.asarray(np.einsum("ik,jk->ij", influence * noise, influence))

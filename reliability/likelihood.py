@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from maintplan.reliability.curves import Curve, Scale, moments
+from maintplan.reliability.curves import Curve, Scale, pooled_moments
 from maintplan.reliability.exposure import Exposure
 
 
@@ -28,13 +28,10 @@ def maximise_likelihood(exposure: Exposure, name: str, guess: float | None = Non
     for _ in range(200):
         shape = step
         untried.discard(shape)
-        masses, means, variances = moments(young, old, shape)
-        mass = float(masses.sum())
-        mean = float((masses * means).sum()) / mass
-        variance = max(float((masses * (variances + (means - mean) ** 2)).sum()) / mass, 1e-30)
+        mass, mean, variance = pooled_moments(young, old, shape)
         low, high = (shape, high) if observed > mean else (low, shape)
         step = min(max(shape + (observed - mean) / variance, low), high)
-        if abs(step - shape) <= 1e-11 * max(abs(shape), 1):
+        if abs(step - shape) <= 1e-9 * max(abs(shape), 1):
             break
         if step in (low, high) and step not in untried:
             step = math.sqrt(low * high) if scale.logarithmic else (low + high) / 2
@@ -47,6 +44,7 @@ def maximise_likelihood(exposure: Exposure, name: str, guess: float | None = Non
         shape_error=1 / math.sqrt(count * variance),
         coupling=slope - mean,
         intercept_error=1 / math.sqrt(count),
+        spread=variance,
         log_likelihood=count * (level + shape * observed - 1) + scale.log_stretch(positions),
     )
 

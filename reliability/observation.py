@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -54,11 +55,11 @@ class Observation:
     def failures(self) -> int:
         return len(self.failure_time)
 
-    @property
+    @cached_property
     def failure_unit(self) -> Indices:
         return self.stretch_unit[self.failure_stretch]
 
-    @property
+    @cached_property
     def watched(self) -> Flags:
         """The stretches during which failures were logged."""
         return (self.begins >= self.start[self.stretch_unit]) & (self.finishes > self.begins)
@@ -69,7 +70,7 @@ class Observation:
 
     def opening_ages(self, age_factor: float) -> Floats:
         """The effective age at the beginning of each stretch."""
-        kept = np.select([self.opened_by == MAINTENANCE, self.opened_by == START], [age_factor, 1.0], 0.0)
+        kept = age_kept(self.opened_by, age_factor)
         return running_ages(kept, kept * np.roll(self.finishes - self.begins, 1))
 
     def exposure(self, age_factor: float) -> Exposure:
@@ -89,6 +90,11 @@ class Observation:
         last = np.roll(self.opened_by == END, -1)
         ages = (self.opening_ages(age_factor) + (self.finishes - self.begins))[last]
         return {self.all_units[unit]: float(age) for unit, age in zip(self.fitted_to, ages, strict=True)}
+
+
+def age_kept(opened_by: Indices, age_factor: float) -> Floats:
+    """The share of its age that a component carries into each stretch."""
+    return np.where(opened_by == MAINTENANCE, age_factor, opened_by == START)
 
 
 def running_ages(kept: Floats, added: Floats) -> Floats:

@@ -11,9 +11,9 @@ import pandas as pd
 
 from maintplan.reliability.estimates import POWER_LAW
 from maintplan.reliability.exposure import Exposure
-from maintplan.reliability.history import END, FAILURE, MAINTENANCE, START
+from maintplan.reliability.history import END, FAILURE
 from maintplan.reliability.likelihood import Profile
-from maintplan.reliability.observation import Observation, running_ages
+from maintplan.reliability.observation import Observation, age_kept, running_ages
 
 MINIMAL, RENEWAL, KIJIMA_I, KIJIMA_II = "minimal repair", "renewal", "Kijima I", "Kijima II"
 MAX_CHECKED_FAILURES = 20_000
@@ -72,9 +72,7 @@ class _Repairs:
         self.unseen = ~observation.watched[parent] & (self.length > 0)
         self.watched = observation.watched[parent] & (self.length > 0)
         self.failed = np.flatnonzero(self.opened_by == FAILURE)[which] - 1
-        self.kept_by_work = np.select(
-            [self.opened_by == MAINTENANCE, self.opened_by == START], [age_factor, 1.0], 0.0
-        )
+        self.kept_by_work = age_kept(self.opened_by, age_factor)
 
     def exposure(self, kind: str, q: float) -> Exposure:
         repaired = self.opened_by == FAILURE

@@ -61,6 +61,18 @@ def test_least_squares_agrees_with_a_general_optimiser(name, work):
     assert squares.parameters == pytest.approx(form(best.x).parameters, rel=1e-4)
 
 
+@pytest.mark.parametrize("name", TRUTHS)
+def test_thinning_a_long_log_changes_no_estimate_and_barely_an_interval(name, monkeypatch):
+    (observation,) = observe(mixed_fleet(PowerLaw(0.1, 1.9), 6, units=40))
+    assert observation.failures > 10_000
+    thinned = fit_with_known_ages(observation.exposure(1), name)[1]
+    monkeypatch.setattr("maintplan.reliability.least_squares._THINNED", observation.failures)
+    whole = fit_with_known_ages(observation.exposure(1), name)[1]
+    for mine, exact in zip(thinned.parameters.values(), whole.parameters.values(), strict=True):
+        assert mine.value == pytest.approx(exact.value, rel=1e-8)
+        assert mine.high - mine.low == pytest.approx(exact.high - exact.low, rel=0.01)
+
+
 def test_the_power_law_agrees_with_surpyval_under_late_entry():
     recurrent = pytest.importorskip("surpyval.recurrent")
     history = mixed_fleet(PowerLaw(0.003, 1.8), 3)
