@@ -68,7 +68,7 @@ class _Breeder:
             emphasis = sum(self._emphases) / 2
             cost, failures = self._evolve(self._thesis_fitness(emphasis), self._search.effort_left / 4)
             too_high = failures <= target.failure_limit if limited else cost > target.cost_limit
-            self._emphases[too_high] = emphasis
+            self._emphases[int(too_high)] = emphasis
 
     def for_front(self) -> None:
         search = self._search

@@ -20,8 +20,10 @@ _MOVES_A_STEP = 2
 
 def run(request: Request, control: Control) -> Outcome:
     request.check_options(["chains", "evaluations"])
-    search = Search(request, control)
-    chains = search.population_size("chains", int(np.clip(16_000 // search.cells, 8, 64)))
+    search = Search(request, control, patience=3)
+    chains = search.population_size(
+        "chains", int(np.clip(min(16_000 // search.cells, 4 * search.cells), 8, 64))
+    )
     steps = 2 * search.cells + 10
 
     def anneal(goal: Goal, resume: bool) -> None:

@@ -19,6 +19,7 @@ from maintplan.optimizer.target import Target
 from maintplan.reliability.models import Floats
 
 _CELLS_BETWEEN_CHECKS = 200_000
+_CELLS_IN_GENERATION = 600_000
 _CELLS_IN_POPULATION = 30_000_000
 _REPORT_SECONDS = 0.2
 
@@ -31,9 +32,10 @@ class Search:
     """The state that the stages of a run share.
 
     Effort is time, or the option `evaluations` if that is given, which makes a run repeatable.
+    `patience` multiplies how long a stage goes on without improving.
     """
 
-    def __init__(self, request: Request, control: Control) -> None:
+    def __init__(self, request: Request, control: Control, patience: int = 1) -> None:
         self.request = request
         self.problem = request.problem
         self.target = request.target or Target()
@@ -45,17 +47,18 @@ class Search:
         self.restarts = 0  # within the present stage
         self._control = control
         self._allowance = options.count(request, "evaluations", sys.maxsize)
-        self._patience = max(500, min(50 * self.cells**2, 2_000 * self.cells))
-        self._scoring_seconds = 0.0
+        self._patience = patience * max(500, min(50 * self.cells**2, 2_000 * self.cells))
+        self._scoring_seconds = self._last_scored = self._longest_step = 0.0
         self._reported = -math.inf
         self._improved = 0
         self._stage, self._until, self._for_target = "", 1.0, False
         self._best: tuple[float, float] | None = None
 
     def population_size(self, option: str, default: int) -> int:
-        """The option's value, within what memory allows."""
+        """The option's value, within what memory allows. The default shrinks to keep generations short."""
+        default = min(default, max(8, _CELLS_IN_GENERATION // self.cells))
         most = min(100_000, _CELLS_IN_POPULATION // self.cells)
-        return options.count(self.request, option, min(default, most), low=4, high=most)
+        return options.count(self.request, option, default, low=4, high=most)
 
     def run(self, for_target: Callable[[], None], for_front: Callable[[], None]) -> Outcome:
         """Repeat each wanted stage until it is over."""
@@ -87,13 +90,14 @@ class Search:
 
     @property
     def _time_used(self) -> float:
-        # The archive is scored once more after the solver returns, and that takes time too.
+        # Leave time for one more step, and for the archive to be scored again once the solver returns.
         last_check = len(self.archive) * self._scoring_seconds / max(1, self.evaluations)
-        return (self._control.elapsed + last_check) / self._control.time_limit
+        limit = self._control.time_limit
+        return (self._control.elapsed + last_check + min(self._longest_step, limit / 10)) / limit
 
     def score(self, actions: Actions) -> Scores:
         """Score a population and record it. Raises StageOver, so that any caller stops on time."""
-        step = max(1, _CELLS_BETWEEN_CHECKS // self.cells)
+        step = max(2, _CELLS_BETWEEN_CHECKS // self.cells)
         parts = [self._score(actions[start : start + step]) for start in range(0, len(actions), step)]
         return Scores(*(np.concatenate(values) for values in zip(*parts, strict=True)))
 
@@ -106,7 +110,10 @@ class Search:
             raise StageOver
         started = self._control.elapsed
         scores = score(self.problem, actions)
-        self._scoring_seconds += self._control.elapsed - started
+        ended = self._control.elapsed
+        self._scoring_seconds += ended - started
+        self._longest_step = max(self._longest_step, ended - self._last_scored)
+        self._last_scored = ended
         self.evaluations += len(actions)
         if self.archive.add(actions, scores):
             index, before = self.archive.best, self._best

@@ -27,6 +27,14 @@ from maintplan.reliability.errors import InputError, NoPlanFoundError
 
 _POLL_SECONDS = 0.1
 _SCIP_INFINITY = 1e19
+_SCIP_SETTINGS = {
+    "misc/catchctrlc": False,
+    # With its defaults, SCIP 10's presolve cut off an optimum that brute force found, and called a
+    # dearer schedule optimal. Its symmetry handling is reported to do the same to multilinear models.
+    "constraints/nonlinear/varboundrelax": "b",
+    "presolving/donotmultaggr": True,
+    "misc/usesymmetry": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +62,7 @@ class Scip:
     """
 
     def __init__(self, settings: Mapping[str, Any], seed: int, control: Control) -> None:
-        self._settings = {"randomization/randomseedshift": seed % 2**20, "misc/catchctrlc": False, **settings}
+        self._settings = {**_SCIP_SETTINGS, "randomization/randomseedshift": seed % 2**20, **settings}
         self._control = control
         self._folder = tempfile.TemporaryDirectory(prefix="maintplan-", ignore_cleanup_errors=True)
         self._file = Path(self._folder.name) / "model.nl"

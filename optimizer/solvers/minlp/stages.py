@@ -21,7 +21,7 @@ from maintplan.reliability.errors import InfeasibleError, InputError, NoPlanFoun
 from maintplan.reliability.models import Floats
 
 # Writing the model for the solver cannot be interrupted, and takes up to this many times building it.
-_WRITING_RATIO = 4.0
+_WRITING_RATIO = 2.0
 # A solver meets a limit only to within about this share.
 _SOLVER_TOLERANCE = 2e-6
 # Past this ratio between the most and the fewest failures, a solver's arithmetic proves nothing.
