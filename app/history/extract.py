@@ -11,11 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from maintplan.history.clocks import clock_factor, known_clock
-from maintplan.history.labels import BLANK_CODE, constant, counts_of, event_meanings, key, relabel
+from maintplan.history.labels import BLANK_CODE, constant, counts_of, event_meanings, relabel
 from maintplan.history.ledger import Ledger
 from maintplan.history.options import LogOptions, condition
 from maintplan.history.parts import TIME_OF_DAY, Part, heading_clock
-from maintplan.history.vocabulary import EVENT_CHOICES
+from maintplan.history.vocabulary import EVENT_CHOICES, key
 from maintplan.reliability.errors import InputError
 from maintplan.reliability.models import Floats
 from maintplan.tables import Table, normalise
@@ -58,7 +58,8 @@ def _bounds(part: Part, options: LogOptions) -> Mask:
         return np.zeros(len(part.table), dtype=bool)
     codes = part.table.labels(part.roles["event"], checked=False)
     meanings = event_meanings(list(codes.categories), options.events).values()
-    return np.array([event in ("in_service", "start", "end") for event in meanings], dtype=bool)[codes.codes]
+    bounding = np.array([event in ("in_service", "start", "end") for event in meanings], dtype=bool)
+    return bounding.take(codes.codes)
 
 
 def event_codes(part: Part, table: Table) -> pd.Categorical:
@@ -145,6 +146,13 @@ def with_events(
             "replacement, start, end and ignore; * is any other code. "
             "If every row is a failure, give --column event=none.",
         )
+    if (
+        options.events
+        and not any("event" in part.roles for part in ledger.parts)
+        and "event" not in options.columns
+    ):
+        message = "--event is given, but no column of events was found. Name it with --column event=HEADING."
+        raise ledger.parts[0].table.error(None, None, message)
     present = set(map(key, counts)) | {"*"}
     if unused := [code for code in options.events if key(code or BLANK_CODE) not in present]:
         ledger.assume(f"--event names {listed(unused)}, which no row has.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -10,15 +9,10 @@ import numpy as np
 import pandas as pd
 
 from maintplan.history.ledger import Ledger
-from maintplan.history.vocabulary import usual_event
+from maintplan.history.vocabulary import key, usual_event
 from maintplan.tables.cells import listed
 
 BLANK_CODE = "(blank)"
-
-
-def key(text: str) -> str:
-    """Names are the same if they differ only in case, spacing or a full stop. 1.10 is still not 11.0."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".") or text
 
 
 def relabel(labels: pd.Categorical, names: Sequence[str]) -> pd.Categorical:

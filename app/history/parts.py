@@ -10,11 +10,20 @@ from typing import TypeAlias
 
 from maintplan.history.clocks import clock_factor, clock_name, is_calendar, known_clock
 from maintplan.history.options import LogOptions
-from maintplan.history.vocabulary import AGE_HEADINGS, GAP_HEADINGS, HEADINGS, TIME_ROLES, usual_event
+from maintplan.history.vocabulary import (
+    AGE_HEADINGS,
+    FLAG_HEADINGS,
+    FLAG_VALUES,
+    GAP_HEADINGS,
+    HEADINGS,
+    TIME_ROLES,
+    key,
+    usual_event,
+)
 from maintplan.reliability.errors import InputError
 from maintplan.tables import Sheet, Source, Table, find_sheet, normalise, read_sheets
 from maintplan.tables.cells import Cell, as_text, listed, quoted
-from maintplan.tables.headings import split_unit
+from maintplan.tables.headings import Expected, HeadingIndex, split_unit
 
 Sources: TypeAlias = Source | list[Source] | tuple[Source, ...]
 
@@ -133,7 +142,8 @@ def _expected(options: LogOptions) -> dict[str, tuple[str, ...]]:
 
 
 def _part(sheet: Sheet, options: LogOptions) -> Part:
-    table = sheet.table(_expected(options), ragged=True)
+    expected = _expected(options)
+    table = _without_unit_of_measure(sheet.table(expected, ragged=True), expected)
     chosen: dict[str, int] = {}
     for role, heading in options.columns.items():
         if heading.lower() != "none" and (position := replace(table, matches={}).find(heading)) is not None:
@@ -151,7 +161,7 @@ def _part(sheet: Sheet, options: LogOptions) -> Part:
     if "unit" not in options.columns and "unit" not in part.roles:
         _find_unit_by_context(part, options)
     if "event" not in options.columns and not part.is_register:
-        _find_events_by_content(part)
+        _find_events_by_content(part, options)
     return replace(
         part, chosen=tuple(chosen), roles={role: part.roles[role] for role in HEADINGS if role in part.roles}
     )
@@ -249,17 +259,43 @@ def _find_unit_by_context(part: Part, options: LogOptions) -> None:
             part.roles["unit"] = position
 
 
-def _find_events_by_content(part: Part) -> None:
-    """A column of words such as failure and end is the event, whatever its heading."""
+def _find_events_by_content(part: Part, options: LogOptions) -> None:
+    """Missing the column of events would count every row as a failure, so its content is searched too."""
     table = part.table
+    named = set(map(key, options.events)) - {"*"}
 
     def speaks_of_events(position: int) -> bool:
-        events = [usual_event(as_text(cell)) for cell in table.distinct(position, most=30) if cell != ""]
+        codes = {key(as_text(cell)) for cell in table.distinct(position, most=30) if cell != ""}
+        events = list(map(usual_event, codes))
+        heading = normalise(table.header(position))
+        if named:
+            return 2 * len(named & codes) >= len(named)
+        if heading in FLAG_HEADINGS and len(codes) > 1 and (codes <= FLAG_VALUES or "failure" in events):
+            return True
         return "failure" in events and len(set(events) - {""}) > 1 and 2 * events.count("") < len(events)
 
     current = part.roles.get("event")
     if current is not None and normalise(table.header(current)) not in ("type", "action", "activity"):
         return
     free = [at for at in range(len(table.columns)) if at == current or at not in part.roles.values()]
-    if len(found := [position for position in free if speaks_of_events(position)]) == 1:
+    found = [position for position in free if speaks_of_events(position)]
+    if found and current not in found:
         part.roles["event"] = found[0]
+
+
+def _without_unit_of_measure(table: Table, expected: Expected) -> Table:
+    """A column Unit that says km in every row gives the clock, and names no vehicle."""
+    if "unit" not in table.matches or "time" not in table.matches:
+        return table
+    unit, time = table.matches["unit"][0], table.matches["time"][0]
+    words = [as_text(cell) for cell in table.distinct(unit, most=2)]
+    if (
+        len(words) != 1
+        or len(words[0]) < 2
+        or not known_clock(words[0])
+        or heading_clock(table.headers[time])
+    ):
+        return table
+    headers = list(table.headers)
+    headers[unit], headers[time] = "", f"{headers[time]} ({words[0]})"
+    return replace(table, headers=tuple(headers), matches=HeadingIndex(headers).match(expected))

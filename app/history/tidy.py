@@ -122,8 +122,8 @@ def tidy_events(rows: pd.DataFrame, windows: Windows, clock_size: float) -> pd.D
         pieces.append(
             pd.DataFrame(
                 {
-                    "unit": pd.Categorical.from_codes(units, dtype=rows["unit"].dtype),
-                    "component": pd.Categorical([""] * len(units), dtype=rows["component"].dtype),
+                    "unit": pd.Categorical.from_codes(units, rows["unit"].cat.categories),
+                    "component": pd.Categorical([""] * len(units), rows["component"].cat.categories),
                     "time": bound.at[units],
                     "event": np.full(len(units), event, dtype=np.int8),
                 }

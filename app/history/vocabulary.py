@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import unicodedata
+
 from maintplan.tables import normalise
 
 
@@ -91,6 +93,12 @@ HEADINGS: dict[str, tuple[str, ...]] = {
 ROLES = tuple(HEADINGS)
 TIME_ROLES = ("date", "time", "gap")
 
+# Columns that mark which rows are failures, as survival data does.
+FLAG_HEADINGS = frozenset(
+    _names("status, state, outcome, censored, censor, censoring, failed, failure, isfailure")
+)
+FLAG_VALUES = frozenset(_names("0, 1, true, false, yes, no, y, n, f, s, c"))
+
 # In the order in which events at one moment are taken to have happened.
 EVENT_CHOICES = ("in_service", "start", "failure", "maintenance", "replacement", "end", "ignore")
 
@@ -113,3 +121,8 @@ _EVENT_OF = {normalise(code): event for event, codes in _CODES.items() for code 
 def usual_event(code: str) -> str:
     """What `code` means everywhere, or "" if only its user can say."""
     return _EVENT_OF.get(normalise(code), "")
+
+
+def key(text: str) -> str:
+    """Names are the same if they differ only in case, spacing or a full stop. 1.10 is still not 11.0."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".") or text

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from maintplan.history.extract import DAY
-from maintplan.history.labels import key
 from maintplan.history.ledger import Ledger
 from maintplan.history.options import LogOptions, pairs
 from maintplan.history.silence import is_too_long, usual_gap
-from maintplan.history.vocabulary import EVENT_CHOICES
+from maintplan.history.vocabulary import EVENT_CHOICES, key
 from maintplan.reliability.errors import InputError
 from maintplan.reliability.models import Floats
 from maintplan.tables import normalise, parse_date, parse_number

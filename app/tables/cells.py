@@ -5,8 +5,10 @@ from __future__ import annotations
 import datetime as dt
 import re
 import unicodedata
+from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice, zip_longest
 from typing import Any, TypeAlias
 
@@ -29,7 +31,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad")) | dic
     map(ord, "\xa0\u202f\u2009"), " "
 )
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f]")
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class CellError(Exception):
     """A value that cannot be parsed. The table adds its place."""
 
 
+@lru_cache(maxsize=4096)
 def normalise(text: str) -> str:
     """The key by which names are compared: no case, accents, spaces or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
@@ -161,7 +164,7 @@ class Grid:
 def columns_of(rows: Iterable[Sequence[object]], place: str) -> tuple[list[Column], Positions]:
     """Rows as columns, and each row's width. Equal cells share memory as they arrive."""
     pieces: list[list[NDArray[np.object_]]] = []
-    widths: list[int] = []
+    widths = array("i")  # unlike a list, never walked by the garbage collector
     remaining = iter(rows)
     while chunk := list(islice(remaining, _ROWS_AT_ONCE)):
         before = len(widths)

@@ -31,6 +31,7 @@ _NOT_WESTERN = re.compile(
     rb"[\xa1-\xff]{4}|[\xc0-\xff][\x80-\xff]{3}|[A-Za-z][\x82-\x84\x86-\x89\xa1\xa2\xa4-\xa6\xb3\xb9\xbf][a-z]"
 )
 _END = "\x00end of file"
+_LONGEST_LINE = 1_000_000
 _BLOCK = 1 << 20
 
 
@@ -41,6 +42,8 @@ def read_delimited(data: bytes, file: str, format: TableFormat) -> Grid:
         check_extent(file, breaks, 1)
     stream = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
     head = list(islice(stream, 300))
+    if max(map(len, head), default=0) > _LONGEST_LINE:
+        raise InputError(f"{file} has a line of over {_LONGEST_LINE:,} characters, and so is not a table.")
     opening = "".join(head)[:4000]
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", opening)) > 2 + len(opening) / 50:
         raise InputError(f"{file} is not a table. Give a CSV, TSV, xlsx, xls or ods file.")

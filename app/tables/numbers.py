@@ -12,6 +12,7 @@ from maintplan.tables.cells import NO_VALUE, Cell, CellError, Unreadable, as_tex
 
 # Anything that Python reads as we would, whichever the decimal mark: so not 1.234.
 _PLAIN = re.compile(r"(?![+-]?[1-9]\d{0,2}\.\d{3}$)[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+_PLAIN_WITH_COMMA = re.compile(r"(?![+-]?[1-9]\d{0,2},\d{3}$)[+-]?\d+,\d+")
 _CURRENCY = (
     r"(?:US|AU|NZ|CA|HK|[ACRS])?[$€£¥₹₽₩₺₦₪₫฿₴₱]|R|Rs\.?|kr\.?|zł|Kč|Ft|Fr\.?|lei|"
     r"USD|EUR|GBP|ZAR|CHF|AUD|CAD|NZD|JPY|CNY|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|TRY|RON|SGD|HKD|AED|SAR|"
@@ -39,6 +40,8 @@ _NOT_DIGITS = dict.fromkeys(map(ord, ".,' "))
 
 def readings(text: str) -> dict[str, float]:
     """The value of `text` under each decimal mark that can explain it."""
+    if _PLAIN_WITH_COMMA.fullmatch(text):
+        return {"comma": float(text.replace(",", "."))}
     text = unicodedata.normalize("NFKC", text).translate(_SAME_SIGN)
     bracketed = text.startswith("(") and text.endswith(")")
     match = _DRESSED.fullmatch(text[1:-1].strip() if bracketed else text) if len(text) < 400 else None

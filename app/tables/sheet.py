@@ -73,6 +73,10 @@ class Sheet:
             headers = [_with_unit(heading, unit) for heading, unit in zip(headers, units, strict=True)]
         for positions in left_out.values():
             rows = np.setdiff1d(rows, positions, assume_unique=True)
+        unheaded = overlong = np.zeros(len(rows), dtype=bool)
+        if header and grid.widths is not None:
+            unheaded = self._beyond(headers)[rows]
+            overlong = unheaded & (grid.widths[rows] > grid.widths[top])
         table = Table(
             place=self.place,
             headers=tuple(headers),
@@ -81,12 +85,14 @@ class Sheet:
             matches=HeadingIndex(headers).match(columns),
             format=self.format,
             point_is_usual=grid.point_is_usual,
-            overlong=self._overlong(top, headers)[rows],
+            overlong=overlong,
             left_out={reason: positions + 1 for reason, positions in left_out.items()},
             notes=list(grid.notes),
         )
         if (totals := table.left_out.get("a total")) is not None:
             table.note(f"row {listed(totals)} is a total, and is left out.")
+        if (stray := table.row_numbers[unheaded & ~overlong]).size:
+            table.note(f"a value under no heading is not read, in row {listed(stray, 3)}.")
         if table.overlong.any() and not ragged:
             raise table.overlong_error(int(table.overlong.argmax()))
         return table
@@ -152,16 +158,13 @@ class Sheet:
             found.update({"a ruled line": ruled} if ruled else {})
         return {reason: np.array(positions) for reason, positions in found.items()}
 
-    def _overlong(self, top: int, headers: list[str]) -> Mask:
-        grid = self._grid
-        beyond = np.zeros(grid.height, dtype=bool)
-        if grid.widths is None or top < 0:
-            return beyond
+    def _beyond(self, headers: list[str]) -> Mask:
+        """The rows with a value to the right of the last heading."""
+        beyond = np.zeros(self._grid.height, dtype=bool)
         last_named = max(position for position, heading in enumerate(headers) if heading)
-        for column in grid.columns[last_named + 1 :]:
+        for column in self._grid.columns[last_named + 1 :]:
             beyond |= column.filled()
-        overlong: Mask = beyond & (grid.widths > grid.widths[top])
-        return overlong
+        return beyond
 
 
 def _are_units(texts: list[str]) -> bool:

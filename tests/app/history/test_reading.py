@@ -105,6 +105,9 @@ def test_columns_known_by_their_content():
     )
     assert (history.units, times(history), times(history, "end")) == (("A",), [4], [8])
     assert read("System,Time\nS1,4\nS2,5").units == ("S1", "S2")
+    assert times(read("time,kind\n1,X1\n2,X2", events="X1=failure; X2=end"), "end") == [2]
+    measured = read("vehicle,time,unit\nA,1,km\nB,2,km")
+    assert (measured.units, measured.clock) == (("A", "B"), "km")
 
 
 @pytest.mark.parametrize(
@@ -149,6 +152,9 @@ def test_only_clocks_of_one_kind_convert():
         (["unit,time"], {}, "no events"),
         (["time\n-1"], {}, "row 2.*0 or more"),
         (["date\n12\n15"], {}, "--column time="),
+        (["time,censored\n1,0\n2,1"], {}, "column censored.*--event"),
+        (["time,status\n1,failure\n2,suspension"], {}, "column status.*suspension"),
+        (["time\n1"], {"events": "a=failure"}, "no column of events"),
         (["time,event\n1,1\n2,0"], {}, "--event"),
         (["unit,time\nA,1\nA,2,5"], {}, "row 3: the row has more cells"),
         (["km\n1"], {"clock": "months"}, "km, which cannot be converted to months"),
@@ -255,6 +261,7 @@ def test_the_public_excavator_log(public_histories):
     expected = raw[raw["PMType"] == "PM01"].groupby("MajorSystem").size()
     assert history.summary()["failures"][expected.index].tolist() == expected.tolist()
     assert (history.report.rows_read, history.report.duplicates) == (5485, 37)
+    assert "under no heading is not read, in row 1812" in str(history.report)
 
 
 def test_the_public_turbine_logs_are_read_together(public_histories):
