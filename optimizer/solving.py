@@ -87,16 +87,19 @@ def run(request: Request, solver: str, control: Control) -> Solution:
     with stop_on_interrupt(control.stop):
         method = load_solver(solver)
         control.restart()
-        outcome = method(request, control)
-        solution = _verify(request, outcome, solver, control)
-        if solution is None:
-            from maintplan.optimizer.diagnosis import explain
+        return solution_of(request, method(request, control), solver, control)
 
-            target = request.target or Target()
-            least = 0.0 if outcome.bound is None else outcome.bound(np.array([target.failure_limit]))[0]
-            proved = bool(np.isinf(least) or least > target.cost_limit)
-            raise explain(request.problem, target, solver, control, proved)
+
+def solution_of(request: Request, outcome: Outcome, solver: str, control: Control) -> Solution:
+    """Verify what a solver returned, or raise the error that explains why it holds no plan."""
+    solution = _verify(request, outcome, solver, control)
+    if solution is not None:
         return solution
+    from maintplan.optimizer.diagnosis import explain
+
+    target = request.target or Target()
+    least = 0.0 if outcome.bound is None else outcome.bound(np.array([target.failure_limit]))[0]
+    raise explain(request.problem, target, solver, control, bool(np.isinf(least) or least > target.cost_limit))
 
 
 @contextmanager

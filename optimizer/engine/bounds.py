@@ -27,6 +27,13 @@ class Certificate:
     prices: Floats
     up_to: float = math.inf
 
+    @classmethod
+    def of(cls, counts: range, periods: int, heights: Floats, prices: Floats, up_to: float) -> Certificate:
+        """A certificate that speaks only of these stop counts."""
+        floors = np.full(periods + 1, -np.inf)
+        floors[counts.start : counts.stop] = 0.0
+        return cls(floors, heights, prices, up_to)
+
     def at(self, failure_limits: Floats) -> Floats:
         worth = self.prices[:, None] * np.minimum(failure_limits, _HUGE)
         # The terms can dwarf their difference, so allow for their rounding.

@@ -12,7 +12,7 @@ import numpy as np
 from maintplan.optimizer.engine.archive import Archive, Staircase
 from maintplan.optimizer.engine.bounds import Bounds
 from maintplan.optimizer.plan import OPTIMAL_GAP
-from maintplan.optimizer.target import Target
+from maintplan.optimizer.target import ROUNDING, Target
 from maintplan.reliability.models import Floats
 
 SAMPLES = 12
@@ -54,7 +54,7 @@ class TargetGoal:
         best, known, budget = archive.best(), archive.staircase, self.target.budget
         limit = self.target.failure_limit
         if budget is not None and best is not None:
-            limit = float(known.failures[best])
+            limit = float(known.failures[best]) * (1 + ROUNDING)
             safer = np.array([limit * (1 - self.tolerance)])
             # A bound must pass the budget, not merely reach it, and the search takes off `tolerance`.
             beyond = (budget * (1 + 1e-10) + 1e-13) / (1 - self.tolerance * 1.001)

@@ -31,14 +31,15 @@ class Search:
     """Rounds are applied in order, so a run that its time limit does not cut short is repeatable."""
 
     def __init__(
-        self, space: Workspace, target: Target, control: Control, seed: int, threads: int, exact: bool = True
+        self, space: Workspace, target: Target, control: Control, seed: int, threads: int
     ) -> None:
         components, periods, _ = space.instance.action_cost.shape
         self.space, self.target, self.control = space, target, control
         self.counts = stop_counts(space.instance)
         self.archive = Archive((components, periods), target)
         self.bounds = Bounds(self.counts, periods, space.ceiling)
-        self._seed, self._threads, self._exact = seed, threads, exact
+        self.labels_prove = True
+        self._seed, self._threads = seed, threads
         self._levels: Counter[tuple[str | int, int]] = Counter()
         self._prices: list[tuple[float, float, Prices]] = []
         self._patterns: dict[int, list[Flags]] = {}
@@ -62,7 +63,7 @@ class Search:
         """Work on `goal` until it is closed (True), or time or effort is used up (False)."""
         while True:
             tasks, is_open = self._choose(goal, max_level)
-            if not tasks or self.control.expired or self.control.elapsed >= until:
+            if not tasks or self.out_of_time(until):
                 return not is_open
             reports = self._run([partial(perform, self.space, task) for _, task in tasks], stage, until)
             for (name, task), report in zip(tasks, reports, strict=True):
@@ -71,6 +72,9 @@ class Search:
                     count = float((report.ascent.stop_use + self.space.instance.must_stop).sum())
                     self._prices.append((_position(task.high), count, report.ascent.prices))
                     self._levels.update((name, count) for count in task.counts if task.level >= 0)
+
+    def out_of_time(self, until: float) -> bool:
+        return self.control.stop.is_set() or self.control.elapsed >= until
 
     def prices_near(self, failure_limit: float, count: int) -> Prices | None:
         """The prices found for the most similar task, the latest among equals."""
@@ -107,13 +111,15 @@ class Search:
                 break
         return tasks, is_open
 
-    def _task(self, goal: Goal, region: Region, count: int) -> Task:
-        # Where a stop costs next to nothing, telling their numbers apart is wasted effort.
+    def counts_around(self, region: Region, count: int) -> range:
+        """The stop counts to treat as one: where a stop costs next to nothing, that is many."""
         cost = min(float(region.costs.min()), float(region.bounds.min()) or math.inf)
         stop_cost = float(self.space.instance.stop_cost.max())
         span = 2 ** int(math.log2(min(max(1.0, 0.002 * cost / stop_cost) if stop_cost else math.inf, 4096)))
         first = count // span * span
-        counts = range(max(first, self.counts.start), min(first + span, self.counts.stop))
+        return range(max(first, self.counts.start), min(first + span, self.counts.stop))
+
+    def _task(self, goal: Goal, region: Region, count: int) -> Task:
         is_open = np.flatnonzero(region.gaps[:, count] > goal.tolerance)
         low, high = region.limits[max(is_open[0] - 1, 0)], region.limits[min(is_open[-1] + 1, len(region.limits) - 1)]
         start = self.prices_near(high, count)
@@ -121,7 +127,7 @@ class Search:
         scouting = region.name not in self._scouted
         self._scouted.add(region.name)
         return Task(
-            self.counts if scouting else counts,
+            self.counts if scouting else self.counts_around(region, count),
             float(low),
             float(high),
             region.budget,
@@ -131,7 +137,7 @@ class Search:
             start,
             tuple(self._patterns.get(count, [])[-4:]),
             (self._seed, len(self._prices), count),
-            self._exact,
+            self.labels_prove,
         )
 
     def _absorb(self, report: Report) -> None:
@@ -151,7 +157,7 @@ class Search:
             try:
                 while wait(futures, timeout=0.05).not_done:
                     self.control.report(stage, *standing)
-                    if self.control.expired or self.control.elapsed >= until:
+                    if self.out_of_time(until):
                         self.space.halt[0] = True
             finally:
                 self.space.halt[0] = True

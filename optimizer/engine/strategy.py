@@ -22,13 +22,13 @@ FRONT_GAP = 7e-4
 _REGIONS = 48
 
 
-def open_search(request: Request, control: Control, *, exact: bool = True) -> Search:
+def open_search(request: Request, control: Control) -> Search:
     """A search that holds the ends of the front, and a rough front where the request needs one."""
     request.check_options(["threads", "gap", "front_gap"])
     threads = require_count("threads", request.options.get("threads", usable_cores()), low=1, high=1024)
     warm_up(control)
     target = request.target or Target()
-    search = Search(Workspace.of(request.problem), target, control, request.seed, threads, exact)
+    search = Search(Workspace.of(request.problem), target, control, request.seed, threads)
     wide = request.front or target.budget is not None
     search.sweep(control.time_limit * 0.3, ends_only=not wide)
     if wide or search.archive.best() is None:
@@ -49,9 +49,11 @@ def target_goal(request: Request) -> TargetGoal:
     return TargetGoal(request.target or Target(), max(gap, OPTIMAL_GAP / 2))
 
 
-def front_goal(request: Request, search: Search) -> FrontGoal:
+def close_front(request: Request, search: Search, until: float) -> None:
     gap = require_number("front_gap", request.options.get("front_gap", FRONT_GAP), high=0.5)
-    return FrontGoal(search.archive.staircase, _REGIONS, max(gap, OPTIMAL_GAP / 2))
+    if request.front and search.archive.best() is not None:
+        goal = FrontGoal(search.archive.staircase, _REGIONS, max(gap, OPTIMAL_GAP / 2))
+        search.close(goal, "Bounding the front", until)
 
 
 def outcome(request: Request, search: Search) -> Outcome:

@@ -125,7 +125,7 @@ def perform(space: Workspace, task: Task) -> Report:
     if capped and not few and report.pattern is not None and not settled():
         _fit_caps(space, task, ascent, report)
     lost = math.isinf(task.known.cheapest(np.array([task.high]))[0]) and not report.batches
-    if (few or lost or capped or task.level >= 2) and (task.exact or lost or capped) and not settled():
+    if (few or lost or capped or task.level >= 2) and not settled():
         _search_labels(space, space.instance, task, ascent.prices, report)
     return report
 
@@ -209,21 +209,22 @@ def _fit_caps(space: Workspace, task: Task, ascent: Ascent, report: Report) -> N
     _search_labels(space, instance, replace(task, counts=counts, exact=False), prices, trial)
 
 
+def scale_prices(instance: Instance, prices: Prices, ratio: float) -> Prices:
+    """Prices at which a failure and a stop both weigh `ratio` times as much in all."""
+    weight, charge = float(instance.failure_cost.mean()), float(instance.stop_cost.mean())
+    failure = max(0.0, (prices.failure + weight) * ratio - weight)
+    return replace(prices, failure=failure, surcharge=(prices.surcharge + charge) * ratio - charge)
+
+
 def guide_sources(
     space: Workspace, grid: Grid, prices: Prices, counts: range, thorough: bool
 ) -> list[tuple[Prices, bool]]:
     """The prices to guide by. Others on either side tell labels that spend too much from too little."""
     instance = space.instance
-    weight, charge = float(instance.failure_cost.mean()), float(instance.stop_cost.mean())
-
-    def scaled(ratio: float) -> Prices:
-        failure = max(0.0, (prices.failure + weight) * ratio - weight)
-        return replace(prices, failure=failure, surcharge=(prices.surcharge + charge) * ratio - charge)
-
     sources = [(prices, False)]
     if thorough and 4 * table_bytes(instance, grid, counts.stop - 1) < MEMORY:
-        return sources + [(scaled(ratio).unshared(), True) for ratio in (1.0, 0.7, 1.5)]
-    return sources + [(scaled(ratio), False) for ratio in (0.75, 1.4)]
+        return sources + [(scale_prices(instance, prices, ratio).unshared(), True) for ratio in (1.0, 0.7, 1.5)]
+    return sources + [(scale_prices(instance, prices, ratio), False) for ratio in (0.75, 1.4)]
 
 
 def _search_labels(space: Workspace, instance: Instance, task: Task, prices: Prices, report: Report) -> None:
@@ -253,12 +254,10 @@ def _search_labels(space: Workspace, instance: Instance, task: Task, prices: Pri
     best = best[task.known.improved_by(found_costs[best], found_failures[best])]
     report.batches.append(Batch(found_costs[best], found_failures[best], labels.trace_back(parents, history, best)))
     if task.exact and proved > -np.inf:
-        floors = np.full(periods + 1, -np.inf)
-        floors[task.counts.start : task.counts.stop] = 0.0
         heights = thresholds + proved
         if cutoff and proved >= cutoff:
             heights[:] = np.inf
-        report.certificates.append(Certificate(floors, heights, guides.failure_prices, task.high))
+        report.certificates.append(Certificate.of(task.counts, periods, heights, guides.failure_prices, task.high))
 
 
 WIDTH = 40_000

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from maintplan.optimizer.engine.strategy import front_goal, open_search, outcome, target_goal
+from maintplan.optimizer.engine.proof import prove
+from maintplan.optimizer.engine.strategy import close_front, open_search, outcome, target_goal
 from maintplan.optimizer.solvers.interface import Control, Outcome, Request
+
+# Larger models seldom close before the time limit, and the search makes better use of that time.
+_MOST_ARCS = 40_000
 
 
 def run(request: Request, control: Control) -> Outcome:
-    search = open_search(request, control)
-    goal = target_goal(request)
-    wanted = request.target is not None or search.archive.best() is None
-    share = 0.35 if request.front and search.archive.best() is not None else 0.6
-    proved = not wanted or search.close(goal, "Proving the plan", control.time_limit * share, 4)
-    if request.front and search.archive.best() is not None:
-        until = control.time_limit * (1.0 if proved else 0.85)
-        search.close(front_goal(request, search), "Bounding the front", until)
+    search, goal, limit = open_search(request, control), target_goal(request), control.time_limit
+    lost = search.archive.best() is None
+    proved = request.target is None and not lost
+    share = 0.3 if request.front and not lost else 0.6
+    proved = proved or search.close(goal, "Proving the plan", limit * share, max_level=4)
+    close_front(request, search, limit if proved else limit * 0.85)
+    proved = proved or prove(search, goal, control.elapsed + control.remaining * 0.6, _MOST_ARCS)
     if not proved:
-        search.close(goal, "Proving the plan", control.time_limit)
+        search.close(goal, "Proving the plan", limit)
     return outcome(request, search)

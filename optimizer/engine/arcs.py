@@ -1,0 +1,191 @@
+"""Each component's choices as a graph of exact ages, without the arcs that cannot beat a given plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from maintplan.optimizer.component import LEAVE
+from maintplan.optimizer.engine import labels
+from maintplan.optimizer.engine.grid import Grid
+from maintplan.optimizer.engine.guides import Guides, build_guides, table_bytes
+from maintplan.optimizer.engine.instance import Instance, Ints
+from maintplan.optimizer.engine.prices import Priced, Prices
+from maintplan.optimizer.engine.tasks import MEMORY, Workspace, scale_prices
+from maintplan.optimizer.front import nondominated
+from maintplan.reliability.models import Floats
+
+# The columns of an arc: it leaves the node (PERIOD, AGE, DUE) by ACTION.
+PERIOD, AGE, DUE, ACTION = range(4)
+_CORNERS = 24
+
+
+class Box(NamedTuple):
+    """The schedules that matter: those with these stop counts, cost and failures, or less."""
+
+    counts: range
+    cost: float
+    failures: float
+
+
+def viable_arcs(
+    space: Workspace, box: Box, prices: Prices, most: int, expired: Callable[[], bool]
+) -> list[Floats] | None:
+    """For each component, arcs that hold every schedule in `box`; None if that takes more than `most`."""
+    instance = space.instance
+    grid = space.fine if 8 * table_bytes(instance, space.fine, box.counts.stop) < 2 * MEMORY else space.coarse
+    if 8 * table_bytes(instance, grid) > 4 * MEMORY:
+        return None
+    counted = 8 * table_bytes(instance, grid, box.counts.stop) < 4 * MEMORY
+    bare = replace(prices, caps=np.zeros_like(prices.caps)).unshared()
+    if np.isfinite(box.failures):
+        ladder = [scale_prices(instance, bare, ratio) for ratio in (1, 0, 0.6, 1.6, 5, 100)]
+    else:
+        prices, ladder = replace(prices, failure=0.0), [replace(bare, failure=0.0)]
+    sources = [(prices, False), *((each, counted) for each in ladder)]
+    guides = build_guides(instance, grid, box.counts, sources)
+    rows = range(len(instance.first_age))
+    if (instance.first_due < 1).any():
+        return [np.empty((0, 4)) for _ in rows]
+    alone = np.hstack([_to_go(instance, grid, guides, row, 0, _first_node(instance, row)) for row in rows])
+    worth = guides.failure_prices * np.nan_to_num(box.failures, posinf=0.0)
+    spare = (box.cost + worth) * (1 + 1e-11) - guides.tails[:, 0, 0] - alone.sum(axis=1)
+    if not (spare >= 0).all():
+        return [np.empty((0, 4)) for _ in rows]
+
+    ceilings = [(alone[:, row] + spare)[:, None] for row in rows]
+    if counted and np.isfinite(box.failures):
+        left_over = Box(box.counts, box.cost - guides.tails[1, 0, 0], box.failures)
+        ceilings = _narrow(space, grid, left_over, ladder, ceilings, expired)
+    priced = [Priced.of(instance, each) for each, _ in sources]
+    graphs = []
+    for row in rows:
+        arcs = _expand(space, grid, guides, priced, row, ceilings[row], most, expired)
+        if arcs is None:
+            return None
+        graphs.append(arcs)
+        most -= len(arcs)
+    return graphs
+
+
+def heads(instance: Instance, row: int, arcs: Floats) -> Floats:
+    """The node that each arc leads to, as (period, age, due)."""
+    actions = arcs[:, ACTION].astype(int)
+    interval = instance.interval[row]
+    due = np.where(actions == LEAVE, arcs[:, DUE] - 1, interval - 1) * (interval > 0)
+    due[arcs[:, PERIOD] == len(instance.stop_cost) - 1] = 0
+    return np.column_stack([arcs[:, PERIOD] + 1, instance.factors[row, actions] * (arcs[:, AGE] + 1.0), due])
+
+
+def _first_node(instance: Instance, row: int) -> Floats:
+    return np.array([[instance.first_age[row], instance.first_due[row] - 1, 0]])
+
+
+def _to_go(instance: Instance, grid: Grid, guides: Guides, row: int, period: int, nodes: Floats) -> Floats:
+    """[guide, node]: bounds for nodes given as (age, due, actions taken)."""
+    periods, cells = len(instance.stop_cost), grid.edges.shape[1]
+    cell = np.searchsorted(grid.edges[row], nodes[:, 0], side="right") - 1
+    left = np.minimum(guides.most_stops - nodes[:, 2], periods - period) * max(1, instance.interval[row])
+    state = (nodes[:, 1] + guides.counted[:, None] * left).astype(int)
+    at = guides.starts[:, row, None] + 2 * ((period * guides.states[:, row, None] + state) * cells + cell)
+    return np.asarray(guides.tables[at] + guides.tables[at + 1] * (nodes[:, 0] - grid.edges[row, cell]))
+
+
+def _expand(
+    space: Workspace,
+    grid: Grid,
+    guides: Guides,
+    priced: list[Priced],
+    row: int,
+    ceilings: Floats,
+    most: int,
+    expired: Callable[[], bool],
+) -> Floats | None:
+    """Follow every action whose bounds all stay under one column of `ceilings[guide, corner]`."""
+    instance, step = space.instance, space.problem.age_step
+    weights = np.array([each.weights[row] for each in priced])
+    costs = np.array([each.costs[row] for each in priced])
+    nodes, spent = _first_node(instance, row), np.zeros((len(priced), 1))
+    layers: list[Floats] = []
+    for period in range(len(instance.stop_cost)):
+        spent = spent + weights[:, period, None] * space.problem.period_failures(row, nodes[:, 0] * step)
+        allowed = np.flatnonzero(instance.action_cost[row, period] < np.inf)
+        tail, action = np.repeat(np.arange(len(nodes)), len(allowed)), np.tile(allowed, len(nodes))
+        arcs = np.column_stack([np.full(len(tail), period), nodes[tail, :2], action])
+        then = np.column_stack([heads(instance, row, arcs)[:, 1:], nodes[tail, 2] + (action != LEAVE)])
+        legal = (then[:, 0] <= instance.age_limit[row, period + 1]) & (then[:, 1] >= 0)
+        legal &= (then[:, 2] <= guides.most_stops) & (nodes[tail, 0] <= instance.age_limit[row, period])
+        arcs, then, so_far = arcs[legal], then[legal], spent[:, tail[legal]] + costs[:, period, action[legal]]
+        bounds = so_far + _to_go(instance, grid, guides, row, period + 1, then)
+        viable = np.zeros(len(arcs), dtype=bool)
+        for corner in ceilings.T:
+            viable |= (bounds <= corner[:, None]).all(axis=0)
+        layers.append(np.unique(arcs[viable], axis=0))
+        if sum(map(len, layers)) > 2 * most or expired():
+            return None
+        nodes, merged = np.unique(then[viable], axis=0, return_inverse=True)
+        spent = np.full((len(priced), len(nodes)), np.inf)
+        for guide, values in enumerate(so_far[:, viable]):
+            np.minimum.at(spent[guide], merged.ravel(), values)
+    for period in range(len(layers) - 2, -1, -1):
+        ends, starts = heads(instance, row, layers[period]), layers[period + 1]
+        layers[period] = layers[period][np.isin(ends[:, AGE] + 1j * ends[:, DUE], starts[:, AGE] + 1j * starts[:, DUE])]
+    return np.vstack(layers) if sum(map(len, layers)) <= most else None
+
+
+def _narrow(
+    space: Workspace, grid: Grid, box: Box, ladder: list[Prices], ceilings: list[Floats], expired: Callable[[], bool]
+) -> list[Floats]:
+    """Hold each component to the cost and failures that the others' own fronts can leave it."""
+    price = ladder[0].failure
+    fronts = []
+    for row, ceiling in enumerate(ceilings):
+        front = None if expired() else _own_front(space, grid, row, box, ladder[0], float(ceiling[1, 0]))
+        if front is None:
+            return ceilings
+        if not len(front):
+            return [ceiling[:, :0] for ceiling in ceilings]
+        fronts.append(front)
+    values = [float((front @ [1.0, price]).min()) for front in fronts]
+    spare = (box.cost + price * box.failures) * (1 + 1e-11) - sum(values)
+    narrowed = []
+    for row, own in enumerate(fronts):
+        others = np.zeros((1, 2))
+        for front in fronts[:row] + fronts[row + 1 :]:
+            if len(others) * len(front) > 2_000_000 or expired():
+                return ceilings
+            others = (others[:, None] + front).reshape(-1, 2)
+            value = others @ [1.0, price]
+            others = others[value <= value.min() + max(spare, 0.0)]
+            others = others[nondominated(*others.T)]
+        corners = np.array([box.cost, box.failures]) * (1 + 1e-11) - others
+        corners = corners[(own[:, None] <= corners).all(axis=2).any(axis=0)]
+        worth = corners[:, 0] + np.array([[each.failure] for each in ladder]) * corners[:, 1]
+        groups = np.array_split(worth, min(len(corners), _CORNERS), axis=1) if len(corners) else []
+        columns = [np.append(ceilings[row][0], group.max(axis=1)) for group in groups]
+        narrowed.append(np.array(columns).reshape(-1, len(ladder) + 1).T)
+    return narrowed
+
+
+def _own_front(space: Workspace, grid: Grid, row: int, box: Box, prices: Prices, ceiling: float) -> Floats | None:
+    """One component's (cost, failures) front under `ceiling`, if it may time its actions freely."""
+    instance, only = space.instance, slice(row, row + 1)
+    own = ("curves", "first_age", "factors", "action_cost", "failure_cost", "age_limit", "interval", "first_due")
+    alone = instance._replace(
+        **{name: getattr(instance, name)[only] for name in (*own, "younger_wins")},
+        uses=instance.uses[:, only].copy(),
+        stop_cost=np.zeros_like(instance.stop_cost),
+        must_stop=np.zeros_like(instance.must_stop),
+    )
+    cells: list[Floats | Ints] = [table[only] for table in grid[:-1]]  # type: ignore[index]
+    own_grid = Grid(*cells, grid.steps)  # type: ignore[arg-type, call-arg]
+    source = replace(prices, shares=prices.shares[only])
+    guides = build_guides(alone, own_grid, range(box.counts.stop), [(source, True)])
+    complete, _, _, proved = labels.search_labels(
+        alone, own_grid, guides, np.array([ceiling * (1 + 1e-11) + 1e-300]), 0.0, box.failures, 4000, np.zeros(1, dtype=bool)
+    )
+    points = complete[:, [labels.COST, labels.FAILURES]]
+    return points[nondominated(*points.T)] if proved >= 0 else None

@@ -1,0 +1,71 @@
+"""The exact linear model, solved by HiGHS with no limit on effort but time and memory."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from maintplan.optimizer.engine.goals import TargetGoal
+from maintplan.optimizer.engine.proof import MOST_ARCS, arcs_of, box_of, prove
+from maintplan.optimizer.engine.strategy import close_front, open_search, outcome, target_goal
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.solvers.interface import Control, Outcome, Request
+from maintplan.optimizer.solving import DEFAULT_TIME_LIMIT, solution_of
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import InputError
+
+FORMATS = (".lp", ".mps")
+
+
+def run(request: Request, control: Control) -> Outcome:
+    search, goal = open_search(request, control), target_goal(request)
+    if request.target is not None or search.archive.best() is None:
+        # The search supplies a plan to beat and the prices that prune arcs; HiGHS does the proving.
+        search.labels_prove = False
+        search.close(goal, "Searching", control.time_limit * 0.3, max_level=1)
+        until = control.time_limit * (0.85 if request.front else 1.0)
+        if not prove(search, goal, until):
+            search.close(goal, "Searching", until, max_level=4)
+        search.labels_prove = True
+    close_front(request, search, control.time_limit)
+    return outcome(request, search)
+
+
+def linear_model(problem: Problem, target: Target, time_limit: float = DEFAULT_TIME_LIMIT) -> Any:
+    """The Pyomo model whose optimum is the plan for `target`: its cost, or for a budget its failures.
+
+    Arcs that cannot match the best plan found in `time_limit` seconds are left out, so constraints
+    added later may make the model infeasible although the problem is not.
+    """
+    from maintplan.optimizer.engine.linear_model import build_linear_model
+
+    request, control = Request(problem, target, front=False), Control(time_limit)
+    search = open_search(request, control)
+    search.close(TargetGoal(target), "Searching", time_limit / 2, max_level=3)
+    plan = solution_of(request, outcome(request, search), "milp", control).plan
+    region = list(TargetGoal(target).regions(search.archive, search.bounds))[-1]._replace(budget=target.budget)
+    whole = box_of(search, region, search.counts)
+    counts = {plan.stops, *np.flatnonzero(region.bounds[0] <= whole.cost).tolist()}
+    graphs = [np.empty((0, 4)) for _ in problem.components]
+    for group in {search.counts_around(region, count) for count in counts}:
+        more = arcs_of(search, whole._replace(counts=group), 2 * time_limit, MOST_ARCS - sum(map(len, graphs)))
+        if more is None:
+            raise InputError(
+                f"The linear model of this problem is too large to build (at most {MOST_ARCS:,} arcs, in "
+                f"{time_limit:g} s). Use fewer components or periods, or the nonlinear model."
+            )
+        graphs = [np.unique(np.vstack(pair), axis=0) for pair in zip(graphs, more, strict=True)]
+    safest = target.budget is not None
+    return build_linear_model(search.space, graphs, whole, safest=safest, scale_objective=False).model
+
+
+def write_model(problem: Problem, target: Target, path: Path) -> None:
+    """Write `linear_model` as LP or MPS, by the file's ending."""
+    import pyomo.environ  # noqa: F401 - registers the file writers
+
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path.name} must end in {' or '.join(FORMATS)}.")
+    model = linear_model(problem, target)
+    model.write(str(path), format=path.suffix.lower()[1:], io_options={"symbolic_solver_labels": True})
