@@ -55,7 +55,7 @@ def _describe(progress: Progress) -> str:
     words = terminal.printable(progress.stage)
     if progress.cost is not None:
         words += f": best {terminal.money(progress.cost)}"
-        if progress.lower_bound is not None and progress.cost > 0:
+        if progress.lower_bound and progress.cost > 0:
             words += f", gap {terminal.percent(max(0.0, 1 - progress.lower_bound / progress.cost))}"
         words += " (Ctrl-C keeps it)"
     return words

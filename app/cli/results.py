@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Results:
-    """All that one command found. `remarks` go on the workbook's Summary."""
+    """All that one command found. `remarks` say where a schedule that is no `Plan` came from."""
 
     study: Study
     plan: Evaluation
@@ -106,7 +106,7 @@ class Results:
                 "front": self.front,
                 "fits": study.fits,
                 "study": study,
-                "warnings": self.remarks,
+                "origin": " ".join(self.remarks),
             }
             files += announce(write_workbook(output.output, self.plan, **parts, **self._analyses()))
         if output.charts is not None:

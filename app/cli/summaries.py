@@ -75,7 +75,7 @@ def show_schedule(plan: Evaluation) -> None:
         return
     names = [terminal.printable(name) for name in problem.names]
     margin = min(max(map(cell_len, [*names, "Period"])) + 2, console.width // 2)
-    block = max(5, (console.width - margin - 2) // 5 * 5)
+    block = max(5, (console.width - margin) // 5 * 5)
     for start in range(0, problem.periods, block):
         end = min(start + block, problem.periods)
         ruler = "".join(f"{period + 1:<5}" for period in range(start, end, 5)).rstrip()

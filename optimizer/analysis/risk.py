@@ -227,7 +227,8 @@ def _replacements(plan: Evaluation) -> Counts:
 
 def _enough(demand: Counts, level: float) -> Counts:
     """For each period, the fewest parts that cover the demand in a share `level` of the runs."""
-    return np.asarray(np.quantile(demand, level, axis=0, method="inverted_cdf"), dtype=np.int64)
+    rank = max(1, math.ceil(round(level * len(demand), 6)))
+    return np.array([np.sort(period)[rank - 1] for period in demand.T])
 
 
 def _notes(problem: Problem, uncertain: list[str], capped: list[str]) -> tuple[str, ...]:

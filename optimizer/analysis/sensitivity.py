@@ -13,7 +13,7 @@ import numpy as np
 from maintplan.optimizer.analysis.display import Analysis
 from maintplan.optimizer.analysis.inputs import Input, inputs_of
 from maintplan.optimizer.evaluation import Evaluation, evaluate
-from maintplan.optimizer.plan import OPTIMAL_GAP, Plan
+from maintplan.optimizer.plan import OPTIMAL_GAP, Plan, relative_gap
 from maintplan.optimizer.problem import Problem
 from maintplan.optimizer.schedule import Actions
 from maintplan.optimizer.scoring import score
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 # A hard problem spends its time on the cases that matter most, not thinly on all of them.
 _FEWEST_CASES_SOLVED = 10
+MAX_INPUTS = 100
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,10 @@ class Case:
                 return f"{fault}; no schedule can meet the request."
             if self.best_cost is None:
                 return f"{fault}; no new plan is known."
-            return f"{fault}; a new plan costs {_money(self.best_cost)}."
+            proved = (
+                self.lower_bound is not None and relative_gap(self.best_cost, self.lower_bound) <= OPTIMAL_GAP
+            )
+            return f"{fault}; a new plan costs {'' if proved else 'at most '}{_money(self.best_cost)}."
         least, most = self.loss, self.loss_bound
         if most == 0:
             return "Still optimal (proved)."
@@ -176,7 +180,7 @@ def sensitivity(
         target = plan.target
     require_number("time_limit", time_limit)
     notes: list[str] = []
-    by_input = [_trials(plan, target, each, change, notes) for each in inputs_of(plan)]
+    by_input = [_trials(plan, target, each, change, notes) for each in _screen(plan, change, notes)]
     by_input.sort(key=lambda pair: -_swing([trial.case.cost_change for trial in pair]))
     trials = [trial for pair in by_input for trial in pair]
     unsettled = [trial for trial in trials if trial.case.loss_bound != 0]
@@ -196,6 +200,23 @@ def check_change(change: float) -> float:
     if not 0 < require_number("change", change) < 1:
         raise InputError(f"change must be a share between 0 and 1, such as 0.2 for 20 %, not {change:g}.")
     return change
+
+
+def _screen(plan: Evaluation, change: float, notes: list[str]) -> list[Input]:
+    """The inputs to examine. Past MAX_INPUTS they are ranked on one component at a time, which is quick."""
+    inputs = inputs_of(plan)
+    if len(inputs) <= MAX_INPUTS:
+        return inputs
+    swings = {}
+    for component in plan.problem.components:
+        problem = replace(plan.problem, components=[component], rules=())
+        alone = evaluate(problem, {component.name: plan.schedule[component.name]})
+        for each in inputs_of(alone):
+            if each.component:
+                trials = _trials(alone, None, each, change, [])
+                swings[each.component, each.name] = _swing([trial.case.cost_change for trial in trials])
+    notes.append(f"Of {len(inputs):,} inputs, only the {MAX_INPUTS} that move the cost most are examined.")
+    return sorted(inputs, key=lambda each: -swings.get((each.component, each.name), np.inf))[:MAX_INPUTS]
 
 
 def _trials(

@@ -90,6 +90,8 @@ def test_replan_keeps_the_past_from_a_workbook_or_a_table(plan, folder):
     assert [letters[:2] for letters in whole["schedule"].values()] == ["-M", "--"]
     assert whole["expected_failures"] <= 0.6
     assert whole["lower_bound"] == pytest.approx(whole["cost"])
+    summary = str(list(openpyxl.load_workbook("revised.xlsx")["Summary"].values))
+    assert ("Proved optimal" in summary, "not optimised" in summary) == (True, False)
     assert run_cli("evaluate", "revised.xlsx", "--json").json["cost"] == whole["cost"]
     assert run_cli("replan", "plan.xlsx", "--done", "done.csv", "--json").json["plan"] == whole
     assert "--periods-done" in run_cli("replan", "plan.xlsx").err

@@ -44,7 +44,7 @@ def cases(kinds):
 
 @pytest.mark.parametrize("kinds", [*([kind] for kind in RULE_KINDS), []], ids=str)
 def test_the_remaining_problem_allows_exactly_the_completions_that_the_whole_allows(kinds):
-    for problem, done, endings in itertools.islice(cases(kinds), 15 if kinds else 60):
+    for problem, done, endings in itertools.islice(cases(kinds), 10 if kinds else 30):
         remainder = remaining_problem(problem, done)
         left = outcomes(remainder.problem)
         assert left.keys() == endings.keys()

@@ -64,6 +64,18 @@ def test_a_price_moves_the_cost_by_its_share_and_the_largest_swing_comes_first()
     assert swings["swing"].is_monotonic_decreasing
 
 
+def test_of_too_many_inputs_those_that_matter_most_are_kept(monkeypatch):
+    plan = evaluate(PROBLEM, SCHEDULE)
+    every = sensitivity(plan, time_limit=0).swings_frame()["label"].tolist()
+    monkeypatch.setattr("maintplan.optimizer.analysis.sensitivity.MAX_INPUTS", 7)
+    result = sensitivity(plan, time_limit=0)
+    shared = {"stop cost", "discount rate", "period length"}
+    assert set(result.swings_frame()["label"]) == shared | set(
+        [each for each in every if each not in shared][:4]
+    )
+    assert "only the 7" in repr(result)
+
+
 def test_without_solving_again_nothing_is_claimed():
     result = sensitivity(evaluate(PROBLEM, SCHEDULE), time_limit=0)
     assert {case.finding for case in result.cases} == {"Not solved again."}
