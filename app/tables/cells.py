@@ -116,7 +116,7 @@ def clean(value: object) -> Cell:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Row i holds `values[codes[i]]`."""
+    """Row i holds `values[codes[i]]`. A value may appear twice among `values`."""
 
     codes: Positions
     values: list[Cell]
@@ -161,23 +161,43 @@ class Grid:
         return [column[position] for column in self.columns]
 
 
+class _ColumnBuilder:
+    """A column that arrives in chunks, in each of which equal cells are held once."""
+
+    def __init__(self, blank_rows: int) -> None:
+        self._codes = [np.zeros(blank_rows, dtype=np.int32)]
+        self._values = [np.array([""], dtype=object)]
+        self._count = 1
+
+    def extend(self, cells: Sequence[object]) -> None:
+        codes, distinct = pd.factorize(np.array(cells, dtype=object), use_na_sentinel=False)
+        self._codes.append(codes.astype(np.int32) + self._count)
+        self._values.append(distinct)
+        self._count += len(distinct)
+
+    def finish(self) -> Column:
+        codes, values = np.concatenate(self._codes), np.concatenate(self._values)
+        # Where hardly a cell repeats, searching a million of them for repeats costs more than it saves.
+        if len(values) > 0.95 * len(codes):
+            return Column(codes, [clean(value) for value in values.tolist()])
+        merged = Column.of(values)
+        return Column(merged.codes[codes], merged.values)
+
+
 def columns_of(rows: Iterable[Sequence[object]], place: str) -> tuple[list[Column], Positions]:
-    """Rows as columns, and each row's width. Equal cells share memory as they arrive."""
-    pieces: list[list[NDArray[np.object_]]] = []
+    """Rows as columns, and each row's width."""
+    builders: list[_ColumnBuilder] = []
     widths = array("i")  # unlike a list, never walked by the garbage collector
     remaining = iter(rows)
     while chunk := list(islice(remaining, _ROWS_AT_ONCE)):
         before = len(widths)
         widths.extend(map(len, chunk))
-        width = max(len(pieces), *widths[before:])
+        width = max(len(builders), *widths[before:])
         check_extent(place, len(widths), width)
-        pieces.extend([np.full(before, "", dtype=object)] for _ in range(width - len(pieces)))
-        for column, cells in zip_longest(pieces, zip_longest(*chunk, fillvalue="")):
-            codes, distinct = pd.factorize(
-                np.array(cells or [""] * len(chunk), dtype=object), use_na_sentinel=False
-            )
-            column.append(distinct[codes])
+        builders.extend([_ColumnBuilder(before) for _ in range(width - len(builders))])
+        for builder, cells in zip_longest(builders, zip_longest(*chunk, fillvalue="")):
+            builder.extend(cells or [""] * len(chunk))
     columns = []
-    while pieces:
-        columns.append(Column.of(np.concatenate(pieces.pop(0))))
+    while builders:
+        columns.append(builders.pop(0).finish())
     return columns, np.array(widths, dtype=np.int32)

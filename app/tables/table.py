@@ -185,7 +185,7 @@ class Table:
     def distinct(self, column: Key, most: int | None = None) -> list[Cell]:
         """The column's different cells in order of appearance, or the first `most` of them."""
         cells = self.columns[self.find(column) or 0]
-        return [cells.values[code] for code in pd.unique(cells.codes)[:most].tolist()]
+        return list(dict.fromkeys(cells.values[code] for code in pd.unique(cells.codes)[:most].tolist()))
 
     def holds_dates(self, column: Key) -> bool:
         """Whether most of the column's values are written as dates."""

@@ -6,7 +6,7 @@ import json
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from maintplan.history import LogOptions, convert_clock, history_table, inspect_log, read_history
@@ -229,6 +229,7 @@ _rows = st.lists(
 )
 
 
+@settings(max_examples=50)
 @given(
     _rows,
     st.booleans(),

@@ -70,6 +70,13 @@ def test_every_way_of_saving_gives_the_same_values(way):
     assert read.numbers("failure_cost").tolist() == [1500.5, 20]
 
 
+def test_a_long_file_whose_rows_widen_late():
+    lines = [f"p{row % 7},{row}" for row in range(25_000)]
+    read = table("\n".join(["part,cost", *lines, "last,1,,"]))
+    assert read.numbers("cost").tolist() == [*range(25_000), 1]
+    assert read.texts("part")[-3:] == ["p1", "p2", "last"]
+
+
 def test_a_dataframe_with_a_named_index():
     read = read_table(pd.DataFrame({"part": ["a", "b"], "cost": [1.5, None]}).set_index("part"), COLUMNS)
     assert (read.texts("component"), read.number(0, "cost"), read.number(1, "cost")) == (
