@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from maintplan.optimizer.engine.instance import Ints
 
@@ -25,7 +25,7 @@ class Answer(NamedTuple):
 
 def solve_with_highs(model: Any, cutoff: float, seconds: float, expired: Callable[[], bool]) -> Answer:
     """`expired` is polled from the calling thread."""
-    form = LinearStandardFormCompiler().write(model, mixed_form=True)
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     highs = highspy.Highs()
     options = {
         "output_flag": False,
