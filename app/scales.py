@@ -33,7 +33,13 @@ def periods_show_reliability(plan: Evaluation) -> bool:
 def needs_log_scale(values: ArrayLike) -> bool:
     """Whether the smaller values would be squeezed together on an even scale."""
     numbers = np.asarray(values, dtype=float)
-    return bool(numbers.min() > 1e-12 and numbers.max() > 30 * numbers.min())
+    return bool(numbers.min() > 1e-12 and numbers.max() > 100 * numbers.min())
+
+
+def is_flat(values: ArrayLike) -> bool:
+    """Whether the values differ by rounding alone, which an axis fitted to them would blow up."""
+    numbers = np.asarray(values, dtype=float)
+    return not numbers.size or bool(np.ptp(numbers) <= 1e-9 * max(np.abs(numbers).max(), 1e-280))
 
 
 def cost_bands(costs: Floats, bands: int = 16) -> dict[str, Floats]:

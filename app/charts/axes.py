@@ -7,9 +7,6 @@ from typing import Any
 
 import altair as alt
 import pandas as pd
-from numpy.typing import ArrayLike
-
-from maintplan.scales import needs_log_scale
 
 MONEY_FORMAT = ",.0f"
 
@@ -31,20 +28,12 @@ def cost_title(words: str, currency: str) -> str:
     return f"{words} ({currency})" if currency else words
 
 
-def fitted_scale(values: ArrayLike) -> alt.Scale:
-    """A scale that covers the values and no more, logarithmic if they span several powers of ten."""
-    if needs_log_scale(values):
-        return alt.Scale(type="log", nice=False, padding=14)
-    return alt.Scale(zero=False, nice=False, padding=14)
-
-
 def number_axis(**settings: Any) -> alt.Axis:
     """Thousands separated, and short where a number is very large or very small."""
     size = "abs(datum.value)"
     label = f"format(datum.value, {size} >= 1e12 || ({size} > 0 && {size} < 1e-5) ? '.3~e' : ',.10~r')"
-    return alt.Axis(
-        **{"labelExpr": f"datum.label ? {label} : ''", "tickCount": 7, "labelSeparation": 6} | settings
-    )
+    usual: dict[str, Any] = {"labelExpr": f"datum.label ? {label} : ''", "tickCount": 7, "labelSeparation": 6}
+    return alt.Axis(**usual | settings)
 
 
 def percent_axis() -> alt.Axis:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import altair as alt
 import numpy as np
@@ -73,7 +73,7 @@ def _panel(fit: ComponentFit, points: int) -> alt.LayerChart:
         pd.DataFrame(np.vstack([start, steps, end]), columns=columns).assign(series=_OBSERVED), 5
     )
     # Steps are true only while every failure is drawn; between thinned points a line is nearer.
-    joined = {"interpolate": "step-after" if len(steps) < points else "linear"}
+    joined: dict[str, Any] = {"interpolate": "step-after" if len(steps) < points else "linear"}
 
     x = alt.X(
         "age:Q",
@@ -92,8 +92,8 @@ def _panel(fit: ComponentFit, points: int) -> alt.LayerChart:
     layers = [
         observed.mark_area(color=INK, opacity=0.1, **joined).encode(
             x, alt.Y("low:Q", title="Failures per unit"), alt.Y2("high:Q")
-        ),  # type: ignore[arg-type]
-        observed.mark_line(strokeWidth=1.2, **joined).encode(x, y, colour),  # type: ignore[arg-type]
+        ),
+        observed.mark_line(strokeWidth=1.2, **joined).encode(x, y, colour),
     ]
     ages = np.linspace(0, fit.oldest_age, 40)
     for name, (label, _) in _CURVES.items():

@@ -12,7 +12,6 @@ from maintplan.charts.axes import (
     MONEY_FORMAT,
     cost_title,
     drawn_from,
-    fitted_scale,
     number_axis,
     percent_axis,
 )
@@ -22,7 +21,7 @@ from maintplan.optimizer.front import Front
 from maintplan.optimizer.plan import Plan
 from maintplan.palette import BLUE, GREY, INK, PALETTE, RED
 from maintplan.reliability.errors import NoPlanFoundError
-from maintplan.scales import fronts_show_reliability
+from maintplan.scales import fronts_show_reliability, is_flat, needs_log_scale
 
 if TYPE_CHECKING:
     from maintplan.optimizer.comparison import Comparison
@@ -93,8 +92,9 @@ def comparison_chart(comparison: Comparison, *, currency: str = "") -> AnyChart:
     fronts = comparison.fronts
     if not fronts:
         raise NoPlanFoundError("No solver found a schedule, so there are no fronts to draw.")
-    points = pd.concat(_points(front, None, 30).assign(series=solver) for solver, front in fronts.items())
-    x, y = _axes(points, fronts_show_reliability(fronts.values()), currency)
+    points = pd.concat(_points(front, None, 60).assign(series=solver) for solver, front in fronts.items())
+    by_reliability = fronts_show_reliability(fronts.values())
+    x, y = _axes(points, by_reliability, currency)
     colour, shape = _key(
         {
             name: (PALETTE[place % len(PALETTE)], _SHAPES[place % len(_SHAPES)])
@@ -102,8 +102,10 @@ def comparison_chart(comparison: Comparison, *, currency: str = "") -> AnyChart:
         }
     )
     base = drawn_from(points).encode(x, y)
-    lines = base.mark_line(strokeWidth=1.2, opacity=0.7).encode(colour)
-    dots = base.mark_point(filled=True, size=42, opacity=0.85).encode(
+    # Steps, since a straight line between few points would credit a solver with schedules it never found.
+    steps: Any = "step-before" if by_reliability else "step-after"
+    lines = base.mark_line(strokeWidth=1.2, opacity=0.7, interpolate=steps).encode(colour)
+    dots = base.mark_point(filled=True, size=32, opacity=0.85).encode(
         colour, shape, tooltip=_tooltip(bounded=False)
     )
     subtitle = f"Each had {comparison.time_limit:g} s. Lower is better."
@@ -118,22 +120,21 @@ def _points(front: Front, keep: Evaluation | None, count: int = _POINTS) -> pd.D
 
 
 def _axes(points: pd.DataFrame, by_reliability: bool, currency: str) -> tuple[alt.X, alt.Y]:
-    if by_reliability:
-        scale = alt.Scale(zero=False, nice=False, padding=14)
-        x = alt.X(
-            "reliability:Q",
-            title="Reliability: chance of no failure over the horizon",
-            scale=scale,
-            axis=percent_axis(),
+    def fitted(field: str, title: str) -> dict[str, Any]:
+        log = needs_log_scale(points[field])
+        scale = alt.Scale(
+            type="log" if log else "linear", zero=is_flat(points[field]), nice=False, padding=14
         )
-    else:
-        scale = fitted_scale(points["expected_failures"])
-        x = alt.X(
-            "expected_failures:Q", title="Expected failures over the horizon", scale=scale, axis=number_axis()
-        )
-    return x, alt.Y(
-        "cost:Q", title=cost_title("Cost", currency), scale=fitted_scale(points["cost"]), axis=number_axis()
-    )
+        return {"title": title + ", log scale" * log, "scale": scale, "axis": number_axis()}
+
+    y = alt.Y("cost:Q", **fitted("cost", cost_title("Cost", currency)))
+    if not by_reliability:
+        return alt.X(
+            "expected_failures:Q", **fitted("expected_failures", "Expected failures over the horizon")
+        ), y
+    title = "Reliability: chance of no failure over the horizon"
+    scale = alt.Scale(zero=is_flat(points["reliability"]), nice=False, padding=14)
+    return alt.X("reliability:Q", title=title, scale=scale, axis=percent_axis()), y
 
 
 def _key(looks: dict[str, tuple[str, str]]) -> tuple[alt.Color, alt.Shape]:

@@ -15,7 +15,7 @@ from maintplan.charts.style import WIDTH, AnyChart, styled
 from maintplan.optimizer.evaluation import Evaluation
 from maintplan.palette import BLUE, GREY, RED, action_colours, text_colour
 from maintplan.reliability.errors import InputError
-from maintplan.scales import periods_show_reliability
+from maintplan.scales import is_flat, periods_show_reliability
 
 _WIDEST, _TALLEST = 960, 1100
 _ROOM_FOR_A_LETTER = 13
@@ -140,7 +140,7 @@ def reliability_chart(plan: Evaluation, current: Evaluation | None = None) -> An
         alt.Y(
             "value:Q",
             title=measure,
-            scale=alt.Scale(zero=not by_reliability),
+            scale=alt.Scale(zero=not by_reliability or is_flat(table["value"])),
             axis=percent_axis() if by_reliability else number_axis(),
         ),
         tooltip=[

@@ -44,6 +44,5 @@ def _render(spec: dict[str, Any], suffix: str) -> bytes:
     embedded = json.dumps(spec).replace("<", "\\u003c")
     title = spec.get("title", "Chart")
     title = title.get("text", "Chart") if isinstance(title, dict) else title
-    return _PAGE.format(
-        title=escape(str(title)), library=vl_convert.javascript_bundle(), spec=embedded
-    ).encode()
+    library = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
+    return _PAGE.format(title=escape(str(title)), library=library, spec=embedded).encode()

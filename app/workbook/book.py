@@ -6,7 +6,7 @@ import io
 import os
 import re
 from collections.abc import Iterable
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, TypeAlias, cast
 
 import pandas as pd
 from openpyxl import Workbook
@@ -29,7 +29,7 @@ class Book:
 
     def __init__(self, currency: str = "") -> None:
         self.currency = currency
-        self._workbook: Any = Workbook()
+        self._workbook = cast(Any, Workbook())
         self._workbook.remove(self._workbook.active)
         self._workbook.properties.creator = "maintplan"
         # Column widths count digits of the default font, so it must be the one the cells use.

@@ -60,7 +60,7 @@ def write_comparison(
 def _add_fronts(book: Book, comparison: Comparison) -> None:
     sheet = book.sheet("Fronts", "The solvers' fronts", landscape=False)
     tables: list[pd.DataFrame] = []
-    series = []
+    series: list[Series] = []
     for result in comparison.results:
         if result.front is not None:
             first = sum(map(len, tables))
@@ -68,7 +68,7 @@ def _add_fronts(book: Book, comparison: Comparison) -> None:
                 result.front.thinned(SHOWN_POINTS, result.plan).to_frame().assign(solver=result.solver)
             )
             rows, marker = range(first, first + len(tables[-1])), MARKERS[len(series) % len(MARKERS)]
-            series.append(Series("cost", result.solver, rows=rows, marker=marker))
+            series.append(Series("cost", result.solver, "points", rows, marker=marker))
     if not tables:
         sheet.note("No solver found a schedule.")
         return

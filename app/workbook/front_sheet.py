@@ -91,7 +91,9 @@ def _note(report: Report, shown: int) -> str:
     if front is None:
         return "The trade-off was not searched in this run. Run maintplan plan on this workbook to get it."
     words = "Each row is the cheapest schedule found for its reliability."
-    if shown < len(front):
+    if len(front) == 1:
+        words = "No dearer schedule was found that is more reliable."
+    elif shown < len(front):
         words += f" These are {shown} of the {len(front):,} found."
     if front.lower_bounds is not None:
         words += (

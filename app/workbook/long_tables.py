@@ -85,5 +85,5 @@ def _cell(content: object, style: int, date_style: int) -> str:
         space = ' xml:space="preserve"' * (value != value.strip())
         return f' s="{style}" t="inlineStr"><is><t{space}>{escape(storable(value))}</t></is></c>'
     if isinstance(value, dt.date):
-        return f' s="{date_style}"><v>{to_excel(value)!r}</v></c>'
+        return f' s="{date_style}"><v>{to_excel(value)!r}</v></c>'  # type: ignore[no-untyped-call]
     return f' s="{style}"><v>{value!r}</v></c>'

@@ -31,7 +31,7 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 from openpyxl.worksheet.worksheet import Worksheet
 
 from maintplan.palette import INK, PALETTE
-from maintplan.scales import round_step
+from maintplan.scales import is_flat, round_step
 from maintplan.workbook.cells import Value, storable
 from maintplan.workbook.columns import number_format
 
@@ -117,7 +117,8 @@ def draw(chart: Chart, table: PlacedTable, currency: str) -> Any:
     heights = [value for series in chart.series for value in table.numbers(series.column, series.rows)]
     wanted = chart.y_format or table.formats[chart.series[0].column]
     _scale(drawn.y_axis, heights, wanted, currency, log=chart.log_y, fitted=not bars)
-    for axis, title in ((drawn.x_axis, chart.x_title), (drawn.y_axis, chart.y_title)):
+    for axis, words in ((drawn.x_axis, chart.x_title), (drawn.y_axis, chart.y_title)):
+        title = f"{words} (log scale)".strip() if axis.scaling.logBase else words
         axis.delete = False  # openpyxl's default hides axes in current Excel
         axis.tickLblPos = "low"
         axis.title = _title(title, 900, bold=False) if title else None
@@ -199,7 +200,7 @@ def _series(series: Series, index: int, table: PlacedTable) -> Any:
     if series.style == "points" or count == 1 or (series.style == "line" and count <= 40):
         fill = GraphicalProperties(solidFill=colour, ln=LineProperties(solidFill=colour))
         added.marker = Marker(
-            series.marker, size=13 if series.style == "points" and count < 3 else 5, spPr=fill
+            series.marker, size=13 if series.style == "points" and count == 1 else 6, spPr=fill
         )
     return added
 
@@ -209,13 +210,16 @@ def _scale(
 ) -> None:
     """Fit the axis to the values: left alone, Excel starts at zero and runs probabilities to 120 %."""
     low, high = min(values, default=0), max(values, default=0)
+    if not fitted or is_flat(values):
+        low, high = min(low, 0), max(high, 0)
+        axis.scaling.min = None if low else 0
     shown = number_format(wanted, list(values), currency)
     if log and low > 0:
         axis.scaling.logBase = 10
         axis.scaling.min = 10.0 ** math.floor(math.log10(low))
         axis.scaling.max = 10.0 ** (math.floor(math.log10(high)) + 1)
         shown = "General" if low < 1 else number_format(wanted, [1], currency)
-    elif 1e-9 * max(abs(low), abs(high), 1e-290) < high - low < 1e290:
+    elif 1e-280 < high - low < 1e280:
         step = round_step(high - low, 7 if fitted else 12)
         if all(value == round(value) for value in values):
             step = max(step, 1)

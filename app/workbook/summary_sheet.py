@@ -10,6 +10,7 @@ import pandas as pd
 from maintplan.optimizer.component import LEAVE, REPLACE
 from maintplan.optimizer.evaluation import Evaluation
 from maintplan.optimizer.plan import Plan
+from maintplan.scales import is_flat
 from maintplan.workbook.book import Book
 from maintplan.workbook.columns import COUNT, MONEY, NUMBER, PERCENT, PROBABILITY, Column, Fact
 from maintplan.workbook.plan_sheets import COST_PARTS
@@ -34,6 +35,8 @@ def add_summary(book: Book, report: Report, warnings: Sequence[str], further: Se
     )
     if isinstance(plan, Plan):
         sheet.text(f"It was planned for {plan.target}. {plan.gap_in_words}")
+        for note in plan.notes:
+            sheet.text(note)
     else:
         sheet.text(_standing(report))
     if report.current is not None:
@@ -91,8 +94,10 @@ def _figures(report: Report) -> list[Fact]:
 
     rate = plan.problem.discount_rate
     horizon = "Chance of no failure at all" if plan.reliability >= 1e-4 else "Near zero: go by the failures"
-    worst = int(plan.failures.sum(axis=0).argmax())
+    failures = plan.failures.sum(axis=0)
+    worst = int(np.isclose(failures, failures.max(), rtol=1e-9, atol=0).argmax())
     when = report.labels[worst] if report.labels else f"period {worst + 1}"
+    lowest = "The same in every period" if is_flat(failures) else f"Lowest in {when}"
     facts = [
         compared(
             "Total cost",
@@ -110,7 +115,7 @@ def _figures(report: Report) -> list[Fact]:
             "Worst period's reliability",
             lambda each: each.worst_period_reliability,
             PROBABILITY,
-            f"Lowest in {when}",
+            lowest,
         ),
         compared("Number of stops", lambda each: each.stops, COUNT),
         compared("Work orders", lambda each: int((each.actions != LEAVE).sum()), COUNT),
@@ -118,13 +123,13 @@ def _figures(report: Report) -> list[Fact]:
     if isinstance(plan, Plan) and plan.lower_bound is not None:
         rival = "on target" if plan.target.budget is None else "as reliable"
         facts.append(Fact("Lower bound", plan.lower_bound, MONEY, f"No schedule {rival} costs less"))
-        facts.append(Fact("Gap", plan.gap, PERCENT, "The most that one could save"))
+        facts.append(Fact("Gap", plan.gap, PERCENT, "Share of the cost above that"))
     return facts
 
 
 def _notes(report: Report) -> list[str]:
     plan = report.plan
-    notes = [*(plan.notes if isinstance(plan, Plan) else ()), *report.study.notes]
+    notes = list(report.study.notes)
     if plan.problem.failure_count == "cumulative":
         notes.append(
             "Failures are counted cumulatively, as Asekun (2014) did: each period counts the earlier "

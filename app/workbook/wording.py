@@ -41,6 +41,8 @@ def compare_with_current(
         ours, theirs = _told_apart(plan.expected_failures, current.expected_failures)
         words += f", {joined} is {'more' if safer else 'less'} reliable: "
         words += f"{ours} expected failures against {theirs}."
+        if safer and plan.failures.sum(axis=0).max() > current.failures.sum(axis=0).max() * (1 + 1e-9):
+            words += " Its worst period is less reliable, though."
         if front is not None and not (safer and saving >= 0):
             words += _like_for_like(front, current, currency)
     if current.violations:

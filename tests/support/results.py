@@ -33,7 +33,7 @@ def plan_on(front, share=0.3):
 
 
 def every_other_period(problem):
-    return {name: ("-M" * problem.periods)[: problem.periods] for name in problem.names}
+    return dict.fromkeys(problem.names, ("-M" * problem.periods)[: problem.periods])
 
 
 def failing_often(names=("Engine", "Bucket", "Hydraulics"), periods=24, **settings):

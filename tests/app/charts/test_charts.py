@@ -131,7 +131,7 @@ def test_cost_bands_hold_every_run(costs):
 def test_one_period_and_one_point(words):
     problem = replace(random_problem(0), periods=1)
     front = sampled_front(problem, samples=1)
-    assert "Chosen plan" in words(charts.front_chart(front, front[0]))
+    assert {"Chosen plan", "0"} <= set(words(charts.front_chart(front, front[0])))
     assert "No work is planned." in words(charts.schedule_chart(front[0]))
 
 

@@ -125,6 +125,14 @@ def test_formats_round_nothing_to_never_or_always(value, wanted, shown):
     assert openpyxl.load_workbook(saved(book))["Figures"]["B1"].number_format == shown
 
 
+@pytest.mark.parametrize("style", ["line", "bars"])
+def test_rounding_noise_is_not_drawn_as_a_pattern(style):
+    book = Book()
+    table = pd.DataFrame({"period": [1, 2], "failures": [5.978, 5.978 + 1e-14]})
+    book.sheet("Flat").table(table, charts=[Chart("Flat", "period", [Series("failures", style=style)])])
+    assert openpyxl.load_workbook(saved(book))["Flat"]._charts[0].y_axis.scaling.min == 0
+
+
 def test_a_chart_draws_the_cells_of_its_table_on_visible_axes():
     book = Book()
     table = pd.DataFrame({"spares": [0, 1, 2], "availability": [0.9, 0.99, 0.9999]})

@@ -263,6 +263,15 @@ def test_a_saving_is_never_told_without_its_price(letters, expected):
     assert ("Matching the reliability of current practice would save" in words) == (letters != "-M")
 
 
+def test_fewer_failures_do_not_hide_a_worse_period():
+    problem = instance("metrorail")
+    ours = evaluate(problem, dict.fromkeys(problem.names, "R" * 24 + "-" * 12))
+    current = evaluate(problem, every_other_period(problem))
+    assert ours.worst_period_reliability < current.worst_period_reliability
+    assert "more reliable" in (words := compare_with_current(ours, current))
+    assert "Its worst period is less reliable" in words
+
+
 def test_a_comparison_shows_every_solver_even_one_that_found_nothing(front, plan):
     results = (
         SolverResult("sa", "nothing found", 5, "No schedule in time."),
