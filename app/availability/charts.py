@@ -81,7 +81,7 @@ def _long_form(view: View, plot: Plot) -> pd.DataFrame:
     if view.style == "steps":
         changes = (data["y"].diff() != 0) | (data["line"] != data["line"].shift(-1))
         data = data[changes]
-    return data.iloc[:: 1 + len(data) // _MOST_POINTS]
+    return pd.DataFrame(data.iloc[:: 1 + len(data) // _MOST_POINTS])
 
 
 def _x(view: View) -> Any:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintplan.reliability.availability.result import Result, figure, sweep_table
 from maintplan.reliability.errors import InputError, require_count, require_number
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 MAX_VEHICLES = 1_000_000
 MAX_SWEEP = 20_000
+_LOG_OF_NOTHING = -690.0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -84,7 +86,7 @@ class Fleet:
         return np.asarray(weights - weights.max())
 
     def availability(self, spares: int, crews: int) -> float:
-        weights = np.exp(self.log_weights(spares, crews))
+        weights = _weights(self.log_weights(spares, crews))
         up = weights[: spares + 1].sum()
         return float(up / (up + weights[spares + 1 :].sum()))
 
@@ -98,13 +100,14 @@ class Fleet:
 
     def solve(self, spares: int, crews: int) -> FleetAvailability:
         logs = self.log_weights(spares, crews)
-        weights = np.exp(logs)
+        weights = _weights(logs)
         up, down = weights[: spares + 1].sum(), weights[spares + 1 :].sum()
         chances = weights / (up + down)
-        failed = np.arange(float(len(logs)))
+        failed = np.flatnonzero(logs > _LOG_OF_NOTHING)
+        possible, serviceable = chances[failed], self.operating + spares - failed
 
-        def mean(values: Floats) -> float:
-            return float((chances * values).sum())
+        def mean(counts: NDArray[np.intp]) -> float:
+            return float((possible * counts).sum())
 
         # The passage from n to n + 1 takes P[0..n] / (P[n]·b[n]), which solves the usual recursion.
         below = np.logaddexp.accumulate(logs[: spares + 1])
@@ -122,9 +125,9 @@ class Fleet:
             mean_time_to_recover=_exp(recovery),
             mttf_text_vector=_exp(_log_sum(passages + below) - math.log(up + down)),
             mean_failed=mean(failed),
-            mean_operating=mean(np.minimum(failed[::-1], self.operating)),
+            mean_operating=mean(np.minimum(serviceable, self.operating)),
             mean_standby=mean(np.maximum(spares - failed, 0)),
-            mean_serviceable=mean(failed[::-1]),
+            mean_serviceable=mean(serviceable),
             mean_waiting=mean(np.maximum(failed - crews, 0)),
             crew_utilisation=min(1.0, mean(np.minimum(failed, crews)) / crews),
             state_probabilities=chances,
@@ -192,9 +195,16 @@ def require_crews(crews: object, name: str = "crews") -> int:
     return require_count(name, crews, low=1, high=2 * MAX_VEHICLES)
 
 
+def _weights(logs: Floats) -> Floats:
+    """exp(`logs`). Most states of a large fleet underflow, which is slow, so they are set to 0 outright."""
+    weights, possible = np.zeros(len(logs)), logs > _LOG_OF_NOTHING
+    weights[possible] = np.exp(logs[possible])
+    return weights
+
+
 def _log_sum(logs: Floats) -> float:
     top = logs.max()
-    return float(top + np.log(np.exp(logs - top).sum()))
+    return float(top + np.log(_weights(logs - top).sum()))
 
 
 def _exp(exponent: float) -> float:
