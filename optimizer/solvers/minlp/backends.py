@@ -26,7 +26,7 @@ from maintplan.optimizer.solvers.minlp.model import read_schedule, values_of
 from maintplan.reliability.errors import InputError, NoPlanFoundError
 
 _POLL_SECONDS = 0.1
-_SCIP_INFINITY = 1e19
+_INFINITY = 1e19  # what solvers take for no limit
 _SCIP_SETTINGS = {
     "misc/catchctrlc": False,
     # With its defaults, SCIP 10's presolve cut off an optimum that brute force found, and called a
@@ -133,14 +133,14 @@ class Scip:
             "columns": len(columns),
             "minimise": columns[id(job.minimise)],
             "limited": columns[id(job.limited)],
-            "limit": job.limit if job.limit < _SCIP_INFINITY else None,
+            "limit": job.limit if job.limit < _INFINITY else None,
             "seconds": job.seconds,
             "settings": self._settings,
             "starts": [[(columns[id(x)], value) for x, value in each if id(x) in columns] for each in starts],
         }
         assert self._process.stdin is not None
         with suppress(OSError):  # a dead process is reported when its answer is read
-            self._process.stdin.write(json.dumps(order) + "\n")
+            self._process.stdin.write(json.dumps(order, default=str) + "\n")
             self._process.stdin.flush()
 
     def _news(self, message: dict[str, Any]) -> News:
@@ -167,7 +167,7 @@ class Scip:
 
 
 def _finite(bound: float) -> float | None:
-    return bound if abs(bound) < _SCIP_INFINITY else None
+    return bound if abs(bound) < _INFINITY else None
 
 
 class Named:
@@ -189,16 +189,14 @@ class Named:
     def solve(self, job: Job) -> Iterator[News]:
         model, upper = self._model, job.limited.ub
         model.objective.expr = job.minimise
-        if job.limit < (math.inf if upper is None else upper):
+        if job.limit < (_INFINITY if upper is None else upper):
             job.limited.setub(job.limit)
         try:
             with LoggingIntercept(module="pyomo", level=logging.WARNING):
                 results = self._solver.solve(
                     model, load_solutions=False, timelimit=job.seconds, options=self._settings
                 )
-                if not len(results.solution) or pyo.TerminationCondition.infeasible in (
-                    results.solver.termination_condition,
-                ):
+                if not len(results.solution) or results.solver.termination_condition == "infeasible":
                     return
                 model.solutions.load_from(results)
         except Exception as error:  # each of Pyomo's interfaces fails in its own way
