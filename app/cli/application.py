@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -42,10 +41,12 @@ def _root(
     """
 
 
-def build_app() -> typer.Typer:
+def build_app(asked: str = "") -> typer.Typer:
+    """The application. If `asked` is a command, it holds only that one, which starts sooner."""
     app = typer.Typer(callback=_root, add_completion=False, pretty_exceptions_enable=False)
     for name, module in COMMANDS.items():
-        app.command(name)(getattr(import_module(f"maintplan.cli.{module}"), name))
-    if find_spec("maintplan.cli.availability"):
+        if asked == name or asked not in (*COMMANDS, "availability"):
+            app.command(name)(getattr(import_module(f"maintplan.cli.{module}"), name))
+    if asked not in COMMANDS:
         app.add_typer(import_module("maintplan.cli.availability").app, name="availability")
     return app

@@ -150,6 +150,7 @@ def export(
     check_output(output, study.inputs, (".mps", ".lp"))
     from maintplan.optimizer.solvers.milp import write_model
 
+    terminal.say("Searching first: the model leaves out actions that cannot be part of the best plan.")
     with TemporaryDirectory() as folder:
         draft = Path(folder, f"model{output.suffix.lower()}")
         write_model(study.problem, study.target, draft)

@@ -35,7 +35,7 @@ def main(args: Sequence[str] | None = None) -> int:
         _prepare_streams(as_json)
     try:
         with redirect_stdout(sys.stderr if as_json else sys.stdout):
-            status, document = _run(args if given else ["--help"])
+            status, document = _run(given[0], args) if given else _run("", ["--help"])
         if as_json and document is not None:
             print(json.dumps(_plain(document), allow_nan=False), flush=True)
     except BrokenPipeError:
@@ -54,11 +54,11 @@ def _prepare_streams(as_json: bool) -> None:
         os.dup2(2, 1)
 
 
-def _run(args: Sequence[str] | None) -> tuple[int, Document | None]:
+def _run(command: str, args: Sequence[str] | None) -> tuple[int, Document | None]:
     try:
         from maintplan.cli.application import build_app
 
-        result = build_app()(args, prog_name="maintplan", standalone_mode=False)
+        result = build_app(command)(args, prog_name="maintplan", standalone_mode=False)
     except (KeyboardInterrupt, typer.Abort):
         result = INTERRUPTED
     except BrokenPipeError:

@@ -104,7 +104,7 @@ def test_the_example_log_reaches_a_workbook_and_charts(folder):
         "--charts",
         "charts",
         "--chart-format",
-        "html",
+        "svg",
     ]
     result = run_cli("plan", "demo/costs.csv", "--history", "demo/log.csv", *flags, "--risk", "--json")
     sheets = assert_workbook_scores_as_planned(result)

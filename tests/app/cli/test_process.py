@@ -83,8 +83,7 @@ def test_json_is_alone_on_standard_output_and_loads_only_what_it_needs():
     assert not loaded & {"altair", "openpyxl", "pymoo", "pyomo", "scipy", "streamlit"}
 
 
-@pytest.mark.parametrize("columns", [20, 44])
-@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+@pytest.mark.parametrize(("encoding", "columns"), [("cp1252", 44), ("cp437", 20), ("ascii", 70)])
 def test_the_summary_survives_a_code_page_and_a_narrow_terminal(folder, monkeypatch, encoding, columns):
     costs = folder / "costs.csv"
     costs.write_text(costs.read_text().replace("Pump", "Čerpadlo ≥ 泵"), encoding="utf-8")

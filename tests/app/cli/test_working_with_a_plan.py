@@ -144,13 +144,14 @@ def test_compare_runs_the_chosen_solvers_with_their_options():
 
 
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])
-def test_the_exported_model_is_one_that_highs_solves(name):
+def test_the_optimum_of_the_exported_model_is_the_plans_cost(name):
     import highspy
 
-    assert run_cli("export", "costs.csv", "--periods", 4, "--max-failures", 0.4, "-o", name).status == 0
+    study = ["costs.csv", "--periods", 4, "--stop-cost", 200, "--max-failures", 0.2]
+    assert run_cli("export", *study, "-o", name).status == 0
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(name)
     highs.run()
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    assert highs.getNumCol() > 8
+    assert highs.getObjectiveValue() == pytest.approx(run_cli("plan", *study, "--json").json["plan"]["cost"])
