@@ -60,15 +60,18 @@ def choose_model(
     wanted: str, estimator: str, trend: TrendTests, estimates: Estimates
 ) -> tuple[ModelFit | None, str]:
     """The fit to plan with, or None if there is none, and the reason."""
-    if wanted != AUTO:
-        chosen = estimates.get((wanted, estimator)) or estimates.get((wanted, MLE))
-        if chosen is not None:
-            return chosen, f"The {IN_WORDS[wanted]} was asked for. {trend.explanation}"
+
+    def planned(name: str) -> ModelFit | None:
+        # Least squares ignores the quiet time after the last failure, and so overstates a constant rate.
+        return estimates.get((name, MLE if name == CONSTANT else estimator))
+
+    if chosen := planned(wanted):
+        return chosen, f"The {IN_WORDS[wanted]} was asked for. {trend.explanation}"
     if trend.verdict == TOO_FEW:
         remedy = "Give its parameters, or choose a constant rate." if estimates else "Give its parameters."
         return None, f"{trend.explanation} {remedy}"
     name, reason = _automatic(estimator, trend.verdict, estimates)
-    return estimates[name, estimator], f"{trend.explanation} {reason}"
+    return planned(name), f"{trend.explanation} {reason}"
 
 
 def _automatic(estimator: str, verdict: str, estimates: Estimates) -> tuple[str, str]:
@@ -77,7 +80,8 @@ def _automatic(estimator: str, verdict: str, estimates: Estimates) -> tuple[str,
     if verdict == IMPROVING:
         return (
             CONSTANT,
-            "The rate is taken as constant, so that the plan does not count on further improvement. Choose a curve to follow the fall.",
+            "The rate is taken as constant, so that the plan does not count on further improvement. "
+            "Choose a curve to follow the fall.",
         )
     usable = [
         name
@@ -106,7 +110,7 @@ def _advantage(estimates: Estimates, name: str, other: str) -> float:
 
 def estimator_disagreement(name: str, estimates: Estimates, oldest: float) -> str | None:
     """A warning if the two estimators of the model called `name` would plan differently."""
-    if (name, LEAST_SQUARES) not in estimates:
+    if name == CONSTANT:
         return None
     squares, likeliest = estimates[name, LEAST_SQUARES].model, estimates[name, MLE].model
     ages = oldest * np.linspace(0.1, 1, 10)
@@ -115,8 +119,8 @@ def estimator_disagreement(name: str, estimates: Estimates, oldest: float) -> st
     differences = np.abs(by_squares - by_likelihood) / np.maximum(by_likelihood, by_likelihood.mean())
     if differences.max() > _DIFFERENT_RATE:
         worst = int(np.argmax(differences))
-        where = "" if name == CONSTANT else f" at age {ages[worst]:.4g}"
-        effect = f"the failure rate{where} is {by_squares[worst]:.3g} against {by_likelihood[worst]:.3g}"
+        rates = f"{by_squares[worst]:.3g} against {by_likelihood[worst]:.3g}"
+        effect = f"the failure rate at age {ages[worst]:.4g} is {rates}"
     elif squares.wears_out != likeliest.wears_out:
         effect = "only one of them shows wear"
     else:
@@ -126,8 +130,7 @@ def estimator_disagreement(name: str, estimates: Estimates, oldest: float) -> st
         f"{estimates[curve, MLE].parameters[shape].value:.3g}"
         for curve, shape in ((POWER_LAW, "delta"), (LOG_LINEAR, "a1"))
     ]
-    detail = "" if name == CONSTANT else f" ({'; '.join(shapes)})"
     return (
-        f"Least squares and maximum likelihood would plan differently: {effect}{detail}. "
+        f"Least squares and maximum likelihood would plan differently: {effect} ({'; '.join(shapes)}). "
         "Plan with each estimator and compare."
     )

@@ -194,10 +194,8 @@ class ComponentFit:
         return document
 
     def _sentences(self) -> list[str]:
-        lines = [
-            f"{self.name}: {self.verdict} ({counted(self.failures, 'failure')} on {counted(self.units, 'unit')})",
-            self.reason,
-        ]
+        seen = f"{counted(self.failures, 'failure')} on {counted(self.units, 'unit')}"
+        lines = [f"{self.name}: {self.verdict} ({seen})", self.reason]
         if self.chosen:
             lines.append(f"For planning, the {self.chosen}.")
         if self.maintenances:

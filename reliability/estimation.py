@@ -97,10 +97,15 @@ def _constant(estimator: str, failures: float, time: float, log_likelihood: floa
     return ModelFit(CONSTANT, estimator, PowerLaw(rate.value, 1), {"rate": rate}, sampler, log_likelihood)
 
 
+def curve_by_likelihood(exposure: Exposure, name: str) -> ModelFit:
+    """The model called `name`, by maximum likelihood alone."""
+    return _summarise(MLE, [_Candidate(maximise_likelihood(exposure, name))])
+
+
 def fit_with_known_ages(exposure: Exposure, name: str) -> list[ModelFit]:
     """The model called `name`, by both estimators."""
     return [
-        _summarise(MLE, [_Candidate(maximise_likelihood(exposure, name))]),
+        curve_by_likelihood(exposure, name),
         _summarise(LEAST_SQUARES, [_Candidate(minimise_squares(exposure, name))]),
     ]
 

@@ -36,7 +36,7 @@ from maintplan.reliability.history import MAINTENANCE, REPLACEMENT, History, cou
 from maintplan.reliability.observation import Observation, observe
 from maintplan.reliability.trend import MIN_FAILURES, run_trend_tests
 
-__all__ = ["ESTIMATORS", "MIN_FAILURES", "MODELS", "fit"]
+__all__ = ["ESTIMATORS", "MIN_FAILURES", "MODELS", "fit", "fit_curve"]
 
 _SYNONYMS = {"constant-rate": CONSTANT, "maximum-likelihood": MLE, "loglinear": LOG_LINEAR}
 # With fewer failures than this, a verdict or an interval is only a rough guide.
@@ -79,6 +79,24 @@ def fit(
         for seen in observe(history)
     }
     return Fits(fits, history.clock, estimator)
+
+
+def fit_curve(history: History, model: str = POWER_LAW) -> dict[str, ModelFit | None]:
+    """Fit one curve to each component by maximum likelihood, and skip everything else that `fit` does.
+
+    `model` is "power-law" or "log-linear". A component with too few failures gets None.
+    """
+    name = _one_of("curve", model, (POWER_LAW, LOG_LINEAR))
+    curves: dict[str, ModelFit | None] = {}
+    for seen in observe(history):
+        exposure = seen.exposure(1.0)
+        if seen.failures < MIN_FAILURES:
+            curves[seen.name] = None
+        elif _shows_maintenance(seen, exposure):
+            curves[seen.name] = estimation.fit_with_age_factor(seen, name)[0]
+        else:
+            curves[seen.name] = estimation.curve_by_likelihood(exposure, name)
+    return curves
 
 
 def _one_of(what: str, given: str, allowed: Sequence[str]) -> str:
@@ -189,7 +207,8 @@ def _doubts(
     doubts = []
     if not observation.failures:
         doubts.append(
-            f"It never failed, so its rate is taken as 0; it could be up to {chosen.parameters['rate'].high:.3g}."
+            f"It never failed, so its rate is taken as 0; "
+            f"it could be up to {chosen.parameters['rate'].high:.3g}."
         )
     elif observation.failures < _FEW_FAILURES:
         doubts.append(f"The fit rests on only {counted(observation.failures, 'failure')}: take it as rough.")
@@ -203,8 +222,9 @@ def _doubts(
     scatter, p_value = scatter_between_units(exposure, estimates[chosen.name, MLE].model)
     if p_value < STRICT_SIGNIFICANCE and scatter > 1.5:
         doubts.append(
-            f"Units differ more than chance explains ({p_in_words(p_value)}). The fit is the fleet's average, "
-            f"and its intervals may need to be {scatter**0.5:.1f} times as wide."
+            f"Units differ more than chance explains ({p_in_words(p_value)}). "
+            f"The fit is the fleet's average, and its intervals may need to be "
+            f"{scatter**0.5:.1f} times as wide."
         )
     unit = observation.stretch_unit
     work = (observation.opened_by == MAINTENANCE) | (observation.opened_by == REPLACEMENT)

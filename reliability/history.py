@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -114,7 +114,7 @@ def _times(given: pd.DataFrame) -> np.ndarray:
     return times
 
 
-def _labels(given: pd.DataFrame, column: str, default: str) -> pd.Categorical:
+def _labels(given: pd.DataFrame, column: str, default: str) -> pd.Categorical[Any]:
     """The column as text categories, in its own order; `default` if it is absent or all blank."""
     if column in given.columns:
         ordered = isinstance(given[column].dtype, pd.CategoricalDtype)

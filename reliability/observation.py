@@ -15,7 +15,6 @@ from maintplan.reliability.history import (
     END,
     FAILURE,
     MAINTENANCE,
-    REPLACEMENT,
     START,
     History,
     backwards_window,
@@ -119,6 +118,13 @@ def observe(history: History) -> Iterator[Observation]:
             yield log.observation(name, order[edges[position] : edges[position + 1]])
 
 
+def _by_unit_and_time(unit: Indices, time: Floats) -> Indices | slice:
+    if ((unit[1:] > unit[:-1]) | ((unit[1:] == unit[:-1]) & (time[1:] >= time[:-1]))).all():
+        return slice(None)
+    order = np.argsort(time)
+    return order[np.argsort(unit[order], kind="stable")]
+
+
 class _Log:
     """The history as arrays ordered by unit and time, with what holds for whole units."""
 
@@ -126,13 +132,14 @@ class _Log:
         events = history.events
         self.units = history.units
         unit, time = events["unit"].cat.codes.to_numpy(), events["time"].to_numpy()
-        order = np.argsort(time)
-        order = order[np.argsort(unit[order], kind="stable")]
+        order = _by_unit_and_time(unit, time)
         self.unit, self.time = unit[order].astype(np.intp), time[order]
         self.kind = events["event"].cat.codes.to_numpy()[order]
         self.component = events["component"].cat.codes.to_numpy()[order]
         self.amounts = {
-            column: events[column].to_numpy()[order] for column in ("cost", "downtime") if column in events
+            column: events[column].to_numpy()[order]
+            for column in ("cost", "downtime")
+            if column in events and events[column].notna().any()
         }
         unit_wide = (events["component"] == "").to_numpy()[order]
         nothing = np.full(len(self.units), np.nan)
@@ -143,9 +150,12 @@ class _Log:
         self.has_everything = np.ones(len(self.units), dtype=bool)
         self.has_everything[self.unit[(self.kind >= START) & ~unit_wide]] = False
         self.has_everything[self.unit[unit_wide]] = True
+
+    @cached_property
+    def half_step(self) -> float:
         steps = np.where(np.diff(self.unit, prepend=-1) == 0, np.diff(self.time, prepend=0), self.time)
         steps = steps[steps > 1e-12 * self.time]
-        self.half_step = float(steps.min()) / 2 if len(steps) else 0.0
+        return float(steps.min()) / 2 if len(steps) else 0.0
 
     def _stated(self, rows: Indices, kind: int, otherwise: Floats) -> Floats:
         rows = rows[self.kind[rows] == kind]
@@ -154,28 +164,34 @@ class _Log:
         return limits
 
     def _total(self, column: str, rows: Indices) -> float | None:
-        if column not in self.amounts or np.isnan(self.amounts[column]).all():
-            return None
-        return float(np.nansum(self.amounts[column][rows]))
+        return float(np.nansum(self.amounts[column][rows])) if column in self.amounts else None
 
     def observation(self, name: str, rows: Indices) -> Observation:
+        kinds = self.kind[rows]
+        logged, others = rows[kinds == FAILURE], rows[kinds != FAILURE]
+        owner, time = self.unit[logged], self.time[logged]
         fitted = self.has_everything.copy()
-        fitted[self.unit[rows]] = True
-        start, stated_end = self._stated(rows, START, self.start), self._stated(rows, END, self.end)
+        fitted[owner] = fitted[self.unit[others]] = True
+        start, stated_end = self._stated(others, START, self.start), self._stated(others, END, self.end)
         open_ended = np.isnan(stated_end)
         end = np.where(open_ended, self.last, stated_end)
         for unit in np.flatnonzero(fitted & (end < start)):
             raise backwards_window(self.units[unit], start[unit], end[unit])
 
-        logged = rows[self.kind[rows] == FAILURE]
-        owner, time = self.unit[logged], self.time[logged]
-        inside = (time >= start[owner]) & (time <= end[owner]) & (end > start)[owner]
-        owner, time = owner[inside], time[inside]
-        last_of_unit = np.diff(owner, append=-1) != 0
-        at_start = time == start[owner]
-        time = np.where(at_start, np.minimum(time + self.half_step, end[owner]), time)
+        since = start[owner]
+        inside = (time >= since) & (time <= np.where(end > start, end, -1)[owner])
+        at_start = inside & (time == since)
+        if at_start.any():
+            time = np.where(at_start, np.minimum(time + self.half_step, end[owner]), time)
+            order = _by_unit_and_time(owner, time)
+            logged, owner, time, inside = logged[order], owner[order], time[order], inside[order]
+        if not inside.all():
+            logged, owner, time = logged[inside], owner[inside], time[inside]
+        last = np.flatnonzero(np.append(owner[1:] != owner[:-1], len(owner) > 0))
+        ends_observation = np.zeros(len(time), dtype=bool)
+        ends_observation[last] = open_ended[owner[last]] & (time[last] == end[owner[last]])
 
-        work = rows[(self.kind[rows] == MAINTENANCE) | (self.kind[rows] == REPLACEMENT)]
+        work = others[self.kind[others] < START]
         in_time = self.time[work] <= end[self.unit[work]]
         work = work[in_time]
         members, late = np.flatnonzero(fitted), np.flatnonzero(fitted & (start > 0))
@@ -186,6 +202,10 @@ class _Log:
         keys = stretch_unit + 1j * begins
         order = np.argsort(keys, kind="stable")
         stretch_unit, begins, opened_by = stretch_unit[order], begins[order], opened_by[order]
+        failure_keys = np.empty(len(time), dtype=complex)
+        failure_keys.real, failure_keys.imag = owner, time
+        # A failure at the time of a maintenance or replacement comes before it.
+        earlier = np.searchsorted(failure_keys, keys[order], side="right")
         return Observation(
             name=name,
             all_units=self.units,
@@ -197,11 +217,10 @@ class _Log:
             finishes=np.where(np.roll(opened_by == END, -1), end[stretch_unit], np.roll(begins, -1)),
             opened_by=opened_by,
             failure_time=time,
-            # A failure at the time of a maintenance or replacement comes before it.
-            failure_stretch=np.searchsorted(keys[order], owner + 1j * time, side="left") - 1,
-            ends_observation=last_of_unit & open_ended[owner] & (time == end[owner]),
-            cost=self._total("cost", logged[inside]),
-            downtime=self._total("downtime", logged[inside]),
+            failure_stretch=np.repeat(np.arange(len(begins)), np.diff(earlier, append=len(time))),
+            ends_observation=ends_observation,
+            cost=self._total("cost", logged),
+            downtime=self._total("downtime", logged),
             notes=self._notes(int((~inside).sum()), int((~in_time).sum()), int(at_start.sum())),
         )
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from maintplan.reliability.errors import InputError
-from maintplan.reliability.fitting import MODELS, fit
+from maintplan.reliability.fitting import MODELS, fit, fit_curve
 from maintplan.reliability.history import History
 from maintplan.reliability.models import LogLinear, PowerLaw
 from maintplan.reliability.simulation import simulate_history
@@ -48,6 +48,18 @@ def test_the_user_chooses_model_and_estimator(history):
     assert "asked for" in fits["lamp"].reason
     assert fits["pump"].model_name == "log-linear"
     assert fits["frame"].model == PowerLaw(fits["frame"].failures / 2000, 1)
+
+
+def test_a_constant_rate_is_failures_over_time_whatever_the_estimator(fits):
+    assert (fits["lamp"].estimator, fits["lamp"].model) == ("mle", PowerLaw(fits["lamp"].failures / 2000, 1))
+
+
+def test_one_curve_alone_is_the_same_as_in_the_full_fit(history, fits):
+    curves = fit_curve(history, "log-linear")
+    assert curves["pump"].parameters == fits["pump"].estimates["log-linear", "mle"].parameters
+    assert curves["frame"] is None
+    maintained = mixed_fleet(PowerLaw(0.003, 2.4), 1, maintenance_every=15, age_factor=0.5)
+    assert fit_curve(maintained)["system"].age_factor == fit_one(maintained, model="power-law").age_factor
 
 
 def test_the_json_always_holds_both_models_by_both_estimators(fits):
