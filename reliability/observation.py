@@ -118,7 +118,7 @@ def observe(history: History) -> Iterator[Observation]:
             yield log.observation(name, order[edges[position] : edges[position + 1]])
 
 
-def _by_unit_and_time(unit: Indices, time: Floats) -> Indices | slice:
+def _by_unit_and_time(unit: NDArray[np.integer], time: Floats) -> Indices | slice:
     if ((unit[1:] > unit[:-1]) | ((unit[1:] == unit[:-1]) & (time[1:] >= time[:-1]))).all():
         return slice(None)
     order = np.argsort(time)
