@@ -19,6 +19,7 @@ COMMANDS = {
     "redundancy": "analysis",
     "compare": "comparing",
     "export": "planning",
+    "serve": "serve",
 }
 
 

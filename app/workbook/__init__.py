@@ -3,5 +3,6 @@
 from maintplan.workbook.comparison import write_comparison
 from maintplan.workbook.fit_sheets import write_fits
 from maintplan.workbook.plan_workbook import write_workbook
+from maintplan.workbook.wording import compare_with_current, figure, money
 
-__all__ = ["write_comparison", "write_fits", "write_workbook"]
+__all__ = ["compare_with_current", "figure", "money", "write_comparison", "write_fits", "write_workbook"]

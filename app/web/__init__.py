@@ -1,0 +1,1 @@
+"""The page for planners. It calls only the public library; `maintplan serve` starts it."""

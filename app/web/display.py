@@ -1,0 +1,132 @@
+"""Everything that shows text. What may come from a file is escaped here, and never read as Markdown."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import streamlit as st
+
+import maintplan as mp
+from maintplan.charts.style import BLUE, GREEN, ORANGE, RED
+from maintplan.web.labels import in_page_words
+
+_KINDS = {
+    "info": ("", BLUE),
+    "good": ("", GREEN),
+    "warning": ("Take care", ORANGE),
+    "error": ("Problem", RED),
+}
+_MOST_WARNINGS = 3
+STYLE = f"""<style>
+[data-testid=stHeader] {{display: none}}
+[data-testid=stMainBlockContainer] {{max-width: 1400px; padding: 1.25rem 2.5rem 4rem}}
+[data-testid=stMain] h2 {{font-size: 1.6rem; padding: .4rem 0 .7rem}}
+[data-testid=stMain] h3 {{font-size: 1.15rem; padding: .5rem 0 .7rem}}
+[data-testid=stMain] hr {{margin: 1rem 0}}
+.mp {{overflow-wrap: anywhere}}
+.mp p, .mp ul {{margin: 0}}
+.mp-quiet {{color: #55606b; font-size: .92rem}}
+.mp-name {{font-size: 1.15rem; font-weight: 600}}
+.mp-brand {{font-size: 1.35rem; font-weight: 700; color: {BLUE}; margin-right: .8rem}}
+.mp-note {{border-left: 4px solid; border-radius: 4px; padding: .55rem .9rem}}
+.mp-tiles {{display: grid; grid-template-columns: repeat(auto-fit, minmax(11rem, 1fr)); gap: .75rem}}
+.mp-tiles > div {{background: #f3f6f9; border-radius: 8px; padding: .65rem 1rem}}
+.mp-tiles b {{display: block; font-size: 1.5rem; font-weight: 600}}
+.mp-facts td {{padding: .2rem 1.2rem .2rem 0; vertical-align: top}}
+.mp-facts td:first-child {{color: #55606b; overflow-wrap: normal}}
+{"".join(f".mp-{kind} {{border-color: {ink}; background: {ink}14}}" for kind, (_, ink) in _KINDS.items())}
+</style>"""
+
+
+def _block(style: str, markup: str, role: str = "") -> None:
+    st.html(f'<div class="mp {style}"{f" role={role}" if role else ""}>{markup}</div>')
+
+
+def say(text: str) -> None:
+    _block("", escape(text))
+
+
+def quiet(text: str) -> None:
+    _block("mp-quiet", escape(text))
+
+
+def name(text: str) -> None:
+    _block("mp-name", escape(text))
+
+
+def brand(study: str) -> None:
+    _block("", f'<span class="mp-brand">maintplan</span><span class="mp-quiet">{escape(study)}</span>')
+
+
+def note(kind: str, text: str, lead: str = "") -> None:
+    """A box. Its first words say what kind it is, so that nothing rests on colour alone."""
+    lead = lead or _KINDS[kind][0]
+    words = f"<b>{escape(lead)}.</b> " * bool(lead) + escape(in_page_words(text))
+    _block(f"mp-note mp-{kind}", words, "alert" if kind == "error" else "status")
+
+
+def notices(found: Iterable[tuple[str, str]]) -> None:
+    for kind, text in found:
+        note(kind, text)
+
+
+def bullets(lines: Iterable[str]) -> None:
+    if items := "".join(f"<li>{escape(in_page_words(line))}</li>" for line in lines):
+        _block("", f"<ul>{items}</ul>")
+
+
+def warnings(lines: Iterable[str]) -> None:
+    found = list(dict.fromkeys(lines))
+    notices(("warning", line) for line in found[:_MOST_WARNINGS])
+    if more := found[_MOST_WARNINGS:]:
+        with st.expander(f"{len(more)} more to take care over"):
+            bullets(more)
+
+
+def tiles(*figures: tuple[str, str, str]) -> None:
+    """Headline figures, each as label, value and remark."""
+    tile = '<div><span class="mp-quiet">{}</span><b>{}</b><span class="mp-quiet">{}</span></div>'
+    _block("mp-tiles", "".join(tile.format(*map(escape, figure)) for figure in figures))
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> None:
+    cells = "".join(f"<tr><td>{escape(label)}</td><td>{escape(value)}</td></tr>" for label, value in rows)
+    _block("mp-facts", f"<table>{cells}</table>")
+
+
+def chart(drawn: Any, **options: Any) -> None:
+    """Left to itself, Streamlit squeezes titles and axes into the height meant for the plot."""
+    single = hasattr(drawn, "width")
+    sized = drawn.properties(autosize={"type": "fit-x" if single else "pad", "contains": "padding"})
+    st.altair_chart(sized, theme=None, width="stretch" if single else "content", **options)
+
+
+def percent(share: float) -> str:
+    """Never rounded to 0 or 100 %."""
+    if 0 < share < 0.001:
+        return "under 0.1 %"
+    digits = next((digits for digits in range(1, 9) if round(100 * share, digits) < 100), None)
+    return f"{100 * share:.{digits}f} %" if digits else "100 %" if share >= 1 else "almost 100 %"
+
+
+def explained(error: Exception) -> str:
+    if isinstance(error, mp.MaintplanError):
+        return str(error)
+    logging.getLogger("maintplan").error("The page met a fault of its own.", exc_info=error)
+    return (
+        f"maintplan met a fault of its own ({type(error).__name__}). What you entered is kept. "
+        "The terminal that runs the page has the details."
+    )
+
+
+@contextmanager
+def errors_here() -> Iterator[None]:
+    """End the block at an error, and say it in this place."""
+    try:
+        yield
+    except Exception as error:
+        note("error", explained(error))

@@ -1,0 +1,71 @@
+"""Settings as fields, each with room beneath it for an error about it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+import maintplan as mp
+from maintplan.web import display, fields, inputs
+from maintplan.web.desk import Desk
+from maintplan.web.labels import SETTINGS, TARGETS
+
+_CHOICES = {
+    "failure_count": {"increment": "Increment (usual)", "cumulative": "Cumulative, as in Asekun (2014)"},
+    "estimator": {"least-squares": "Least squares", "mle": "Maximum likelihood"},
+    "solver": {name: name for name in ("auto", "milp", "minlp", "ga", "sa", "nsga2")},
+}
+
+
+class Form:
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
+        self._places: dict[str, DeltaGenerator] = {}
+
+    def place(self, *names: str) -> None:
+        """Errors about `names` go here."""
+        self._places |= dict.fromkeys(names, st.container())
+
+    def setting(self, name: str, choices: Mapping[str, str] | None = None) -> None:
+        label = SETTINGS[name]
+        if choices := choices or _CHOICES.get(name):
+            fields.choice(self.desk, name, label.name, choices, help=label.help)
+        else:
+            fields.text(self.desk, name, *label)
+        self.place(name)
+
+    def settings(self, names: Sequence[str], across: int = 3) -> None:
+        for first in range(0, len(names), across):
+            for column, name in zip(st.columns(across), names[first : first + across], strict=False):
+                with column:
+                    self.setting(name)
+
+    def target(self, kind_at: DeltaGenerator, value_at: DeltaGenerator, label: str) -> mp.Target | None:
+        with kind_at:
+            kind = fields.choice(
+                self.desk, "target", label, {key: each.name for key, each in TARGETS.items()}
+            )
+        with value_at:
+            if kind != "cheapest":
+                fields.text(self.desk, f"target:{kind}", "Target value", TARGETS[kind].example)
+            with display.errors_here():
+                return inputs.target(self.desk)
+        return None
+
+    def study(self, *extra: str, without: str = "") -> mp.Study | None:
+        """The study, or None once its error is shown: at its field if that is on view, or else here."""
+        try:
+            return inputs.study(self.desk, *extra, without=without)
+        except inputs.FieldError as error:
+            if error.field == "start":
+                display.note("info", str(error))
+            elif error.field in self._places:
+                with self._places[error.field]:
+                    display.note("error", str(error))
+                display.quiet("Mend the problem marked on this step to go on.")
+            else:
+                elsewhere = error.field != "log" and "Components" not in self._places
+                display.note("error", str(error), "Problem in step 3" if elsewhere else "")
+        return None

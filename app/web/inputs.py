@@ -1,0 +1,162 @@
+"""From what is on the desk to the library's History, Fits, Study and Target."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+import maintplan as mp
+from maintplan.history import LogOutline
+from maintplan.tables import normalise, parse_number
+from maintplan.web.desk import Desk
+from maintplan.web.labels import COST_COLUMNS, LOG_OPTIONS, SETTINGS, TABLES, TARGETS
+
+COSTS = ("failure_cost", "maintenance_cost", "replacement_cost")
+SHEETS = ("Rules", "Levels", "Current schedule", "Vehicles")
+SEARCH_SETTINGS = ("solver", "time_limit", "seed")
+FLEET_SETTINGS = ("slots", "fleet_budget")
+MONEY = ("stop_cost", "period_budget", "fleet_budget", "target:budget")
+
+
+class FieldError(mp.InputError):
+    """An error, and the field or table at which to show it."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+def event_prefix(desk: Desk) -> str:
+    """Meanings are kept for each choice of event column, since each has its own codes."""
+    return f"event:{desk.typed.get('column:event', '')}:"
+
+
+def outline(desk: Desk) -> LogOutline:
+    if isinstance(desk.log, mp.History):
+        return LogOutline(history=desk.log)
+    if not (files := desk.log):
+        return LogOutline()
+    options: dict[str, Any] = {name: desk.typed.get(f"log:{name}", "").strip() for name in LOG_OPTIONS}
+    options["columns"] = desk.prefixed("column:")
+    options["events"] = {code: event for code, event in desk.prefixed(event_prefix(desk)).items() if event}
+    return desk.remember(
+        "log", (files, options), lambda: mp.inspect_log([file.open() for file in files], **options)
+    )
+
+
+def model_field(component: str) -> str:
+    return f"model:{normalise(component) or component}"
+
+
+def fits(desk: Desk, history: mp.History, *, as_chosen: bool = True) -> mp.Fits:
+    """Every component of the log, fitted as the study will fit it."""
+    usual = desk.typed.get("model", "auto")
+    models = {name: desk.typed.get(model_field(name), usual) for name in history.components if as_chosen}
+    rows = desk.tables["Components"].to_dict("records") if "Components" in desk.tables else []
+    given = {model_field(str(row["component"])): row["age_factor"] for row in rows}
+    factors = {
+        name: given[key] for name in history.components if 0 <= given.get(key := model_field(name), -1) <= 1
+    }
+    estimator = desk.typed.get("estimator", "least-squares")
+    return desk.remember(
+        f"fits {as_chosen}",
+        (history, models, factors, estimator),
+        lambda: mp.fit(history, estimator=estimator, model=models or "auto", age_factors=factors),
+    )
+
+
+def plain_name(heading: str) -> str:
+    """A column of the cost table without its unit: "initial_age (km)" is initial_age."""
+    return heading.split(" (")[0]
+
+
+def has_costs(costs: pd.DataFrame) -> pd.Series[bool]:
+    return costs[[each for each in costs.columns if plain_name(each) in COSTS]].notna().any(axis=1)
+
+
+def study(desk: Desk, *extra: str, without: str = "") -> mp.Study:
+    """The study as it stands, with no target. A fault in the settings of a later step does not stop it."""
+    log = outline(desk)
+    if log.problem:
+        raise FieldError("log", "The log cannot be read yet. Mend it in step 1.")
+    costs = desk.tables.get("Components")
+    if costs is None or not has_costs(costs).any():
+        raise FieldError("start", "Enter or upload the costs of at least one component in step 3.")
+    names = [name for name in SETTINGS if name not in (*SEARCH_SETTINGS, *FLEET_SETTINGS, without)]
+    settings = {name: _typed(desk, name) for name in (*names, *extra)}
+    components = _components(desk, costs)
+    others = [desk.files.get(name, desk.tables.get(name)) for name in SHEETS]
+
+    def read() -> mp.Study:
+        sheets: dict[str, Any] = {"Settings": settings, "Components": components}
+        for name, other in zip(SHEETS, others, strict=True):
+            if other is not None:
+                sheets[name] = other if isinstance(other, pd.DataFrame) else other.open()
+        try:
+            found = mp.read_study(sheets, history=log.history)
+        except mp.InputError as error:
+            raise FieldError(*_located(str(error), list(settings), components)) from None
+        worded = (_renumbered(line, components) for line in found.warnings)
+        return replace(found, warnings=tuple(worded))
+
+    return desk.remember(f"study {extra} {without}", (settings, components, log.history, *others), read)
+
+
+def _typed(desk: Desk, name: str) -> str:
+    """The page writes money as 12,500, so in an amount that is never twelve and a half."""
+    text: str = desk.typed.get(name, "").strip()
+    grouped = name in MONEY and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text)
+    return text.replace(",", "") if grouped else text
+
+
+def _components(desk: Desk, costs: pd.DataFrame) -> pd.DataFrame:
+    costs = costs[has_costs(costs)]
+    # A row with one pair of parameters is not fitted, so the choice of step 2 does not apply to it.
+    fitted = costs["gamma"].isna() == costs["a0"].isna()
+    models = [desk.typed.get(model_field(str(name))) for name in costs["component"]]
+    costs = costs.assign(model=pd.Series(models, index=costs.index, dtype=object).where(fitted, None))
+    needed = ("component", *COSTS)
+    return costs[[each for each in costs.columns if plain_name(each) in needed or costs[each].notna().any()]]
+
+
+def _located(message: str, settings: list[str], components: pd.DataFrame) -> tuple[str, str]:
+    """The field that a message of the library is about, and the message without its place in a sheet."""
+    if found := re.match(r"The study, sheet Settings, row (\d+): (.*)", message, re.DOTALL):
+        name = settings[int(found[1]) - 2]
+        named = found[2].startswith(name)
+        return name, f"“{SETTINGS[name].name}”" + (found[2][len(name) :] if named else f": {found[2]}")
+    sheet = re.match(rf"[^:]*, sheet ({'|'.join(('Components', *SHEETS))})", message)
+    return sheet[1] if sheet else "", _renumbered(message, components)
+
+
+def _renumbered(message: str, components: pd.DataFrame) -> str:
+    """The page's tables show no row numbers and no header row, so rows are named or counted from 1."""
+
+    def row(found: re.Match[str]) -> str:
+        position = int(found[2]) - 2
+        column = COST_COLUMNS.get(plain_name(found[3] or ""))
+        place = f"row {position + 1}"
+        if found[1] == "Components" and 0 <= position < len(components):
+            name = components["component"].iloc[position]
+            place = (
+                name if isinstance(name, str) and name.strip() else f"row {components.index[position] + 1}"
+            )
+        heading = column.name if column else found[3]
+        return ", ".join(filter(None, (TABLES.get(found[1], found[1]), place, heading)))
+
+    return re.sub(r"The study, sheet ([A-Za-z ]+), row (\d+)(?:, column ([^:]+))?", row, message)
+
+
+def target(desk: Desk) -> mp.Target:
+    kind = desk.typed.get("target", "cheapest")
+    if kind == "cheapest":
+        return mp.Target()
+    if not (typed := _typed(desk, f"target:{kind}")):
+        raise FieldError("target", f"Enter the target, {TARGETS[kind].example}.")
+    value = parse_number(typed)
+    if kind == "min_reliability" and value > 1:
+        raise FieldError("target", f"A reliability is at most 1, not {typed}. Write 50% or 0.5.")
+    return mp.Target(**{kind: value})

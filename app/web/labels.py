@@ -1,0 +1,137 @@
+"""What the page calls each setting and column, and the library's messages in those words."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+
+class Label(NamedTuple):
+    name: str
+    example: str = ""
+    help: str | None = None
+
+
+SETTINGS = {
+    "title": Label("Name of the study"),
+    "periods": Label("Periods to plan", "36"),
+    "period_length": Label("Length of a period", "such as 1 month", "Or 2 weeks, or 15000 km a month."),
+    "start_date": Label("First day", "such as 2027-01-01", "Puts dates on the schedule."),
+    "stop_cost": Label(
+        "Cost of a stop", "such as 20,000", "Paid once in each period with any work, however much is done."
+    ),
+    "currency": Label("Currency", "such as € or USD"),
+    "unit": Label("Plan for", help="A vehicle starts from its present ages, as the log gives them."),
+    "no_stop": Label("Periods with no stop", "such as 5, 6, 11-12"),
+    "booked_stops": Label("Stops already booked", "such as 12, 24"),
+    "max_stops": Label("Most stops", "no limit"),
+    "min_period_reliability": Label(
+        "Least reliability a period", "such as 95%", "The chance of no failure in each period."
+    ),
+    "period_budget": Label("Budget a period", "no limit", "For the work and the stop."),
+    "period_labour": Label("Labour hours a period", "no limit", "Needs the labour columns of the costs."),
+    "discount_rate": Label("Discount rate a period", "such as 0.5%"),
+    "period_duration": Label(
+        "A period on the calendar", "such as 1 month", "If its length is in km or hours."
+    ),
+    "period_hours": Label("Hours in a period", "its calendar length"),
+    "failure_count": Label("Failure count"),
+    "estimator": Label("Estimator"),
+    "model": Label("Model"),
+    "solver": Label("Solver", help="Only auto and milp prove how good their plan is on large studies."),
+    "time_limit": Label("Time limit in seconds", "30"),
+    "seed": Label("Seed", "0", "Makes random choices repeatable."),
+    "service_level": Label("Service level of spare parts", "95%"),
+    "slots": Label(
+        "Slots a period", "such as 4", "Vehicles that may stop at once: one number, or one a period."
+    ),
+    "fleet_budget": Label("Fleet budget a period", "no limit", "One number, or one a period."),
+}
+LOG_OPTIONS = {
+    "clock": Label("Unit of age", "months, for dates", "Days, weeks, months, years, hours, km, ..."),
+    "in_service": Label("In service since", "such as 2019-03-01", "Or one each: A=2019-03-01; B=2020-06-15"),
+    "log_start": Label("Log is complete from", "a date or an age"),
+    "log_end": Label("Log ends", "a date or an age", "last-event ends each vehicle at its own last event."),
+    "where": Label("Keep only rows with", "such as Site=North", "Or Status!=Cancelled. Join several with ;"),
+    "sheets": Label("Sheets", "all that look like the log"),
+    "encoding": Label("Code page", "such as cp1250"),
+    "duplicates": Label("Repeated rows"),
+    "date_order": Label("Order of dates"),
+    "decimal": Label("Decimal mark"),
+    "delimiter": Label("Column separator"),
+}
+COST_COLUMNS = {
+    "component": Label("Component"),
+    "failure_cost": Label("Failure cost", help="All that one failure costs, lost service included."),
+    "maintenance_cost": Label("Maintenance cost"),
+    "replacement_cost": Label("Replacement cost"),
+    "age_factor": Label(
+        "Age factor",
+        help="The share of its age that a part keeps after maintenance: 0 is as good as new, 1 is no "
+        "effect. Blank: estimated from the log, where it can tell.",
+    ),
+    "initial_age": Label("Present age", help="Blank: new."),
+    "gamma": Label("gamma", help="Power law: failures by age t are gamma × t to the power delta."),
+    "delta": Label("delta", help="Above 1, the part wears out. Blank: fitted to the log."),
+    "a0": Label("a0", help="Log-linear model: the failure rate at age t is exp(a0 + a1 t)."),
+    "a1": Label("a1"),
+    "clock": Label("Unit of age"),
+    "copies": Label("Copies"),
+    "maintenance_labour": Label("Maintenance labour", help="Hours."),
+    "replacement_labour": Label("Replacement labour", help="Hours."),
+    "repair_downtime": Label("Repair downtime", help="Hours."),
+    "maintenance_downtime": Label("Maintenance downtime", help="Hours."),
+    "replacement_downtime": Label("Replacement downtime", help="Hours."),
+    "max_age": Label("Age limit"),
+    "max_interval": Label("Longest interval", help="The most periods without work."),
+    "max_end_age": Label("Age limit at the end"),
+    "group": Label("Redundancy group"),
+    "group_needs": Label("Group needs"),
+}
+TARGETS = {
+    "cheapest": Label("The lowest cost"),
+    "min_reliability": Label("Reliability of at least", "such as 50%"),
+    "max_failures": Label("Expected failures of at most", "such as 3.5"),
+    "budget": Label("The best within a budget of", "such as 5,000,000"),
+}
+MODELS = {
+    "auto": "Choose for me",
+    "constant": "Constant rate",
+    "power-law": "Power law",
+    "log-linear": "Log-linear",
+}
+TABLES = {"Components": "Costs", "Rules": "Other rules", "Current schedule": "Current practice"}
+
+_FLAGS = {name: label.name for name, label in (LOG_OPTIONS | SETTINGS | TARGETS).items()} | {
+    "column": "Columns",
+    "event": "Event codes",
+    "sheet": "Sheets",
+    "history": "Failure log",
+    "vehicles": "Vehicles and their ages",
+    "rule": "Other rules",
+}
+_PHRASES = {
+    "(--model constant, or a model column)": "in step 2",
+    "--duplicates drop leaves": "“Repeated rows” can leave",
+    "The study, sheet Settings": "Settings",
+    **{f"The study, sheet {sheet}": name for sheet, name in TABLES.items()},
+    "The study, sheet ": "",
+}
+# A flag with the sample of its value, which is written for a terminal.
+_FLAG = re.compile(r"""(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: (?:"[^"]*=[^"]*"|'[^']*=[^']*'|\S+=[\w*]+))?""")
+_NAMES = {name: label.name for name, label in (COST_COLUMNS | SETTINGS).items() if "_" in name}
+
+
+def in_page_words(message: str) -> str:
+    """`message`, naming the page's fields where it names flags, settings and sheets."""
+
+    def field(found: re.Match[str]) -> str:
+        name = _FLAGS.get(found[1].replace("-", "_"))
+        return f"“{name}”" if name else found[0]
+
+    for phrase, ours in _PHRASES.items():
+        message = message.replace(phrase, ours)
+    message = _FLAG.sub(field, message)
+    return re.sub(
+        rf"(?<![\w'\"/.=-])({'|'.join(_NAMES)})(?![\w'\"=]|\.\w)", lambda m: f"“{_NAMES[m[1]]}”", message
+    )

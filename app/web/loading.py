@@ -1,0 +1,121 @@
+"""Put an example, a workbook or an uploaded table on the desk."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+import maintplan as mp
+from maintplan.study import COMPONENT_COLUMNS, RULE_COLUMNS, study_tables
+from maintplan.tables import Source, normalise, read_table
+from maintplan.web.desk import Desk, Upload
+from maintplan.web.inputs import COSTS, MONEY, SHEETS, model_field, plain_name
+from maintplan.web.labels import COST_COLUMNS, MODELS, SETTINGS, TARGETS
+
+TEXT_COLUMNS = ("component", "clock", "group")
+_UNITLESS = ("age_factor", "gamma", "delta", "a0", "a1")
+
+
+def open_example(desk: Desk, name: str) -> None:
+    tables = mp.example_tables(name)
+    _open_study(desk, mp.read_study(tables))
+    if "History" in tables:  # as a file, so that its columns and codes can be tried out too
+        desk.log = (Upload(f"{name}.csv", tables["History"].to_csv(index=False).encode()),)
+    desk.example = name
+
+
+def open_workbook(desk: Desk, file: Upload) -> list[str]:
+    """Replace all that is on the desk, unless the workbook cannot be read."""
+    study = mp.read_study(file.open())
+    _open_study(desk, study)
+    try:
+        if study.edited_schedule is not None:
+            desk.tables["Schedule"] = schedule_grid(study.edited_schedule)
+    except mp.InputError as error:
+        return [*study.warnings, f"Its schedule is left out. {error}"]
+    return list(study.warnings)
+
+
+def open_log(desk: Desk, files: list[Upload]) -> None:
+    if desk.example:
+        desk.clear()
+    desk.forget("column:", "event:", "log:", "unit")
+    desk.log = tuple(files)
+
+
+def _open_study(desk: Desk, study: mp.Study) -> None:
+    tables = study_tables(study)
+    desk.clear()
+    desk.log = study.history or ()
+    for name, value in zip(tables["Settings"]["setting"], tables["Settings"]["value"], strict=True):
+        if value is not None and name in TARGETS:
+            desk.typed |= {"target": name, f"target:{name}": as_typed(value, name == "budget")}
+        elif value is not None and name in SETTINGS:
+            desk.typed[name] = as_typed(value, name in MONEY)
+    open_costs(desk, tables["Components"].drop(columns="remark", errors="ignore"))
+    desk.tables |= {name: tables[name] for name in SHEETS if name in tables}
+    desk.tables["Rules"] = rules_grid(tables.get("Rules"))
+
+
+def as_typed(value: Any, money: bool = False) -> str:
+    """A value as text that reads back to the last digit."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return f"{value:,.0f}" if money else f"{value:.0f}"
+    return str(value)
+
+
+def open_costs(desk: Desk, source: Source) -> list[str]:
+    """Take a cost table with its blanks and its faults, so that they can be mended on the page."""
+    table = read_table(source, COMPONENT_COLUMNS, sheet=("Components", "Costs"))
+    table.require("component", *COSTS)
+    columns: dict[str, Any] = {}
+    renamed = []
+    for name in (name for name in COST_COLUMNS if name in table):
+        unit, heading = table.unit_of(name), table.header(name)
+        values = _texts(table.texts(name)) if name in TEXT_COLUMNS else table.numbers(name)
+        columns[f"{name} ({unit})" if unit and name not in (*TEXT_COLUMNS, *_UNITLESS) else name] = values
+        if not normalise(heading).startswith(normalise(name)):
+            renamed.append(f"{heading!r} as {COST_COLUMNS[name].name}")
+    desk.tables["Components"] = costs_grid(pd.DataFrame(columns))
+    spelt = {normalise(model): model for model in MODELS}
+    for component, model in zip(table.texts("component"), table.texts("model"), strict=True):
+        if model:
+            desk.typed[model_field(component)] = spelt.get(normalise(model), model)
+    unused = [repr(table.headers[position]) for position in table.unrecognised()]
+    return [
+        *table.notes,
+        *[f"{table.place}: read {', '.join(renamed)}."] * bool(renamed),
+        *[f"{table.place}: these columns are not used: {', '.join(unused)}."] * bool(unused),
+    ]
+
+
+def _texts(values: list[str]) -> pd.Series[Any]:
+    return pd.Series([value or None for value in values], dtype="string")
+
+
+def costs_grid(given: pd.DataFrame) -> pd.DataFrame:
+    """`given` with every column that a cost table can have, in the usual order."""
+    headings = {name: name for name in COST_COLUMNS} | {plain_name(each): each for each in given.columns}
+    kinds = {each: "string" if name in TEXT_COLUMNS else "float64" for name, each in headings.items()}
+    return given.reindex(columns=list(headings.values())).astype(kinds).reset_index(drop=True)
+
+
+def rules_grid(given: pd.DataFrame | None = None) -> pd.DataFrame:
+    rows = [] if given is None else given.to_dict("records")
+    texts = [{name: as_typed(cell) for name, cell in row.items() if cell is not None} for row in rows]
+    return pd.DataFrame(texts, columns=list(RULE_COLUMNS), dtype="string")
+
+
+def schedule_grid(schedule: Mapping[str, str]) -> pd.DataFrame:
+    rows = [
+        {"component": name} | {str(period): letter.strip("-") for period, letter in enumerate(letters, 1)}
+        for name, letters in schedule.items()
+    ]
+    return pd.DataFrame(rows, dtype="string")
+
+
+def schedule_in(grid: pd.DataFrame) -> dict[str, str]:
+    rows = grid.fillna("").to_numpy().tolist()
+    return {name: "".join(cell.strip().upper()[:1] or "-" for cell in cells) for name, *cells in rows}

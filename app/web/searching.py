@@ -1,0 +1,55 @@
+"""Start a search, show its progress, and take its result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+import maintplan as mp
+from maintplan.web import display
+from maintplan.web.desk import Desk
+from maintplan.web.jobs import Job
+from maintplan.workbook import money
+
+
+def start(desk: Desk, name: str, work: Callable[[Job[Any]], Any]) -> None:
+    if name not in desk.jobs:
+        desk.notices.pop(name, None)
+        desk.jobs[name] = Job(work)
+    st.rerun()
+
+
+def take_results(desk: Desk) -> None:
+    """A search that failed leaves the last result where it is."""
+    for name, job in list(desk.jobs.items()):
+        if not job.running:
+            if job.error is not None:
+                desk.notices[name] = [("error", display.explained(job.error))]
+            elif job.result is not None:
+                desk.results[name] = job.result
+            del desk.jobs[name]
+
+
+@st.fragment(run_every=0.5)
+def show_progress(job: Job[Any], currency: str) -> None:
+    if not job.running:
+        st.rerun()
+    progress = job.progress
+    bar, button = st.columns([4, 1], vertical_alignment="center")
+    if button.button("Stop and keep the best", disabled=job.stop.is_set(), width="stretch"):
+        job.stop.set()
+    with bar:
+        st.progress(min(max(progress.elapsed / progress.time_limit, 0.0), 1.0) if progress else 0.0)
+        if job.waiting:
+            display.quiet("Waiting for another search on this computer to end.")
+        else:
+            display.quiet(_in_words(progress, currency) if progress else "Starting.")
+
+
+def _in_words(progress: mp.Progress, currency: str) -> str:
+    words = f"{progress.stage}. {progress.elapsed:.0f} of at most {progress.time_limit:g} seconds."
+    if progress.cost is not None:
+        words += f" Best so far: {money(progress.cost, currency)}."
+    return words

@@ -1,0 +1,1 @@
+"""One module a step. Each has `show(desk)`."""

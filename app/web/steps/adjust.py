@@ -1,0 +1,114 @@
+"""Step 5: change cells of the schedule, and see what follows."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import streamlit as st
+
+import maintplan as mp
+from maintplan.web import display, fields, inputs, loading, plans
+from maintplan.web.desk import Desk
+from maintplan.web.form import Form
+
+_AT_ONCE, _MOST_TABS = 12, 5
+
+
+def show(desk: Desk) -> None:
+    st.header("Adjust the schedule", anchor=False)
+    if (study := Form(desk).study()) is None:
+        return
+    problem, best = study.problem, plans.optimised(desk)
+    if not plans.is_edited(desk):
+        _start_from(desk, _starting_point(study, best))
+    actions = {action.code: action.name for each in problem.components for action in each.actions[1:]}
+    key = ", ".join(f"{code} for {name}" for code, name in actions.items())
+    display.quiet(f"Click a cell, type {key}, and press Enter. Delete empties it.")
+    with st.container(horizontal=True):
+        periods = _show_window(desk, list(desk.tables["Schedule"].columns[1:]))
+        st.space("stretch")
+        if st.button("Undo all my changes", disabled=not plans.is_edited(desk)):
+            del desk.tables["Schedule"]
+            st.rerun()
+        adopt = st.button("Use this as current practice")
+    _show_grid(desk, study, periods)
+    with display.errors_here():
+        plan = _evaluate(desk, problem)
+        if adopt:
+            desk.files.pop("Current schedule", None)
+            desk.tables["Current schedule"] = desk.tables["Schedule"]
+            st.rerun()
+        fresh = best if best and not best.outdated else None
+        shown = plans.Shown(study, plan, fresh.front if fresh else None)
+        plans.show_figures(shown, fresh.plan if fresh and fresh.plan.schedule != plan.schedule else None)
+        if best and best.outdated:
+            plans.outdated_note("These figures use the new inputs, but a better schedule may now exist.")
+        show_breaches(desk, plan)
+        plans.show_saving(shown)
+        plans.show_schedule(shown)
+        plans.show_details(shown)
+
+
+def _evaluate(desk: Desk, problem: mp.Problem) -> mp.Evaluation:
+    grid = desk.tables["Schedule"]
+    if set(grid["component"]) != set(problem.names) or grid.shape[1] - 1 != problem.periods:
+        raise mp.InputError(
+            "The components or the horizon have changed since you adjusted this schedule. Change them back "
+            "in step 3, or press “Undo all my changes”."
+        )
+    return mp.evaluate(problem, loading.schedule_in(grid))
+
+
+def _starting_point(study: mp.Study, best: plans.Shown | None) -> dict[str, str]:
+    problem = study.problem
+    if best:
+        with suppress(mp.InputError):
+            return dict(mp.evaluate(problem, best.plan.schedule).schedule)
+    return dict(study.current_schedule or dict.fromkeys(problem.names, "-" * problem.periods))
+
+
+def _start_from(desk: Desk, schedule: dict[str, str]) -> None:
+    if "Schedule" not in desk.tables or desk.results.get("unedited") != schedule:
+        desk.tables["Schedule"] = loading.schedule_grid(schedule)
+        desk.results["unedited"] = schedule
+
+
+def _show_window(desk: Desk, periods: list[str]) -> list[str]:
+    """Some periods at a time, since a narrower column has no room for its heading."""
+    parts = [periods[first : first + _AT_ONCE] for first in range(0, len(periods), _AT_ONCE)]
+    windows = {f"Periods {part[0]} to {part[-1]}": part for part in parts}
+    if len(parts) == 1:
+        return periods
+    if desk.typed.get("window") not in windows:
+        desk.forget("window")
+    key = fields.keyed(desk, "window", next(iter(windows)))
+    if len(parts) > _MOST_TABS:
+        return windows[
+            st.selectbox("Periods", list(windows), key=key, label_visibility="collapsed", width=220)
+        ]
+    picked = st.segmented_control(
+        "Periods", list(windows), key=key, required=True, label_visibility="collapsed"
+    )
+    return windows.get(picked or "", parts[0])
+
+
+def _show_grid(desk: Desk, study: mp.Study, periods: list[str]) -> None:
+    text, labels = st.column_config.TextColumn, dict(enumerate(study.period_labels, 1))
+    config = {
+        period: text(labels.get(int(period)), help=f"Period {period}", max_chars=1, alignment="center")
+        for period in periods
+    }
+    config["component"] = text("Component", width=170, disabled=True, pinned=True)
+    with st.container(key="schedule"):
+        fields.table(desk, "Schedule", ["component", *periods], column_config=config)
+
+
+def show_breaches(desk: Desk, plan: mp.Evaluation) -> None:
+    for violation in plan.violations:
+        display.note("error", str(violation), "Broken rule")
+    with suppress(mp.InputError):
+        target = inputs.target(desk)
+        if plan.expected_failures > target.failure_limit or plan.cost > target.cost_limit:
+            display.note("warning", f"The target is {target}.", "Target missed")
+    if plan.problem.rules and not plan.violations:
+        display.note("good", "No rule is broken.")

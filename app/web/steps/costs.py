@@ -1,0 +1,177 @@
+"""Step 3: the costs, the horizon, the rules and current practice."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+import maintplan as mp
+from maintplan.web import display, fields, inputs, loading
+from maintplan.web.desk import Desk
+from maintplan.web.form import Form
+from maintplan.web.labels import COST_COLUMNS
+
+_USUAL_COLUMNS = ("component", *inputs.COSTS, "age_factor", "initial_age")
+_RULES = {
+    "pin": "Do this action",
+    "forbid": "Never this action",
+    "max_age": "Age limit",
+    "max_interval": "Longest interval, in periods",
+    "max_end_age": "Age limit at the end",
+    "stop_cost": "Another cost of a stop",
+    "period_budget": "Budget a period",
+    "period_labour": "Labour hours a period",
+    "no_stop": "No stop",
+    "booked_stop": "Stop already booked",
+    "max_stops": "Most stops",
+    "min_period_reliability": "Least reliability a period",
+}
+
+
+def show(desk: Desk) -> None:
+    st.header("Costs, horizon and rules", anchor=False)
+    form, history = Form(desk), inputs.outline(desk).history
+    _show_costs(desk, form, history)
+
+    st.subheader("Horizon", anchor=False)
+    form.settings(("periods", "period_length", "start_date"))
+    for column, name in zip(st.columns(3), ("stop_cost", "currency", "unit"), strict=True):
+        with column:
+            form.setting(name, _units(desk, history) if name == "unit" else None)
+
+    st.subheader("Rules", anchor=False)
+    form.settings(
+        ("no_stop", "booked_stops", "max_stops", "min_period_reliability", "period_budget", "period_labour")
+    )
+    _show_rules(desk, form)
+
+    st.subheader("Current practice", anchor=False)
+    display.quiet(
+        "To see the saving, upload today's schedule: a row a component, a column a period, and M or R "
+        "where work is done. Or type it in step 5."
+    )
+    show_extra_table(desk, form, "Current schedule", "Schedule of current practice")
+    with st.expander("More settings"):
+        form.settings(
+            ("title", "discount_rate", "period_duration", "period_hours", "failure_count", "service_level")
+        )
+        display.quiet(
+            "Further levels of maintenance: a table of component, level, code, cost and age_factor."
+        )
+        show_extra_table(desk, Form(desk), "Levels", "Maintenance levels")
+
+    if study := form.study():
+        count, rules = len(study.problem.components), len(study.problem.rules)
+        words = f"{count} component{'s' * (count != 1)} over {study.problem.periods} periods"
+        display.note("good", f"{words}, with {rules or 'no'} rule{'s' * (rules != 1)}.", "Ready to optimise")
+        display.warnings(study.warnings)
+        display.bullets([*(f"Rule: {rule}." for rule in study.problem.rules), *study.notes])
+
+
+def _show_costs(desk: Desk, form: Form, history: mp.History | None) -> None:
+    st.subheader("Costs", anchor=False)
+    logged = list(history.components) if history else []
+    if "Components" not in desk.tables:
+        desk.tables["Components"] = loading.costs_grid(pd.DataFrame({"component": logged}))
+    costs = desk.tables["Components"]
+    headings = {inputs.plain_name(heading): heading for heading in costs.columns}
+    needed = [*_USUAL_COLUMNS, *(() if history else ("gamma", "delta"))]
+    asked = desk.typed.get("columns", [])
+    shown = [
+        each for name, each in headings.items() if name in (*needed, *asked) or costs[each].notna().any()
+    ]
+    display.quiet(
+        "Type in the cells, or paste from a spreadsheet. A row with no costs is left out of the plan."
+    )
+    config = {heading: _column(name, heading, desk) for name, heading in headings.items()}
+    with st.container(key="costs"):
+        fields.table(desk, "Components", shown, num_rows="dynamic", column_config=config)
+    form.place("Components")
+
+    upload, more = st.columns(2)
+    with upload:
+        fields.upload(
+            desk, "costs", "Or upload a cost table", lambda files: loading.open_costs(desk, files[0].open())
+        )
+    with more:
+        st.multiselect(
+            "More columns",
+            [name for name in COST_COLUMNS if name not in _USUAL_COLUMNS],
+            format_func=lambda name: COST_COLUMNS[name].name,
+            key=fields.keyed(desk, "columns", []),
+            placeholder="Labour, downtime, age limits, ...",
+        )
+        listed = {inputs.model_field(str(name)) for name in costs["component"]}
+        absent = [name for name in logged if inputs.model_field(name) not in listed]
+        if absent and st.button(f"Add rows for {len(absent)} more of the log's components"):
+            added = pd.DataFrame({"component": absent})
+            desk.tables["Components"] = loading.costs_grid(pd.concat([costs, added]))
+            st.rerun()
+
+
+def _column(name: str, heading: str, desk: Desk) -> Any:
+    label = COST_COLUMNS[name]
+    title = label.name + heading.removeprefix(name)
+    if name in loading.TEXT_COLUMNS:
+        return st.column_config.TextColumn(title, help=label.help)
+    if name in inputs.COSTS and name == heading and (currency := desk.typed.get("currency")):
+        title += f" ({currency})"
+    precise = name in ("gamma", "delta", "a0", "a1")
+    return st.column_config.NumberColumn(title, help=label.help, format="%.6g" if precise else "localized")
+
+
+def _units(desk: Desk, history: mp.History | None) -> dict[str, str]:
+    units = list(history.units) if history else []
+    if "Vehicles" in desk.tables or "Vehicles" in desk.files:
+        with suppress(mp.InputError):
+            units = list(inputs.study(desk, without="unit").vehicles or units)
+    return {"": "The present ages in the cost table"} | {unit: unit for unit in units}
+
+
+def _show_rules(desk: Desk, form: Form) -> None:
+    rules = desk.tables.setdefault("Rules", loading.rules_grid())
+    display.quiet(
+        "Other rules: add a row for each. A blank component means all of them. An action is M (maintain), "
+        "R (replace) or - (nothing)."
+    )
+    names = [*desk.tables["Components"]["component"].dropna(), *rules["component"].dropna()]
+    text = st.column_config.TextColumn
+    config = {
+        "rule": st.column_config.SelectboxColumn(
+            "Rule", options=list(_RULES), format_func=_RULES.__getitem__
+        ),
+        "component": st.column_config.SelectboxColumn("Component", options=list(dict.fromkeys(names))),
+        "periods": text("In periods", help="Such as 3, 7-9."),
+        "value": text("Limit or amount"),
+        "action": text("Action", max_chars=1),
+        "elapsed": text("Periods already run", help="For a longest interval: periods since the last work."),
+    }
+    with st.container(key="rules"):
+        fields.table(desk, "Rules", num_rows="dynamic", column_config=config)
+    form.place("Rules")
+
+
+def show_extra_table(desk: Desk, form: Form, sheet: str, label: str) -> None:
+    """A table of the study that is uploaded whole."""
+    upload, state = st.columns(2, vertical_alignment="center")
+    with upload:
+        fields.upload(
+            desk,
+            sheet,
+            label,
+            lambda files: desk.files.update({sheet: files[0]}),
+            label_visibility="collapsed",
+        )
+    if sheet in desk.files or sheet in desk.tables:
+        with state, st.container(horizontal=True, vertical_alignment="center"):
+            display.say(
+                f"In use: {desk.files[sheet].name if sheet in desk.files else 'the study’s own table'}"
+            )
+            if st.button("Remove", key=f"remove-{sheet}"):
+                desk.files.pop(sheet, None)
+                desk.tables.pop(sheet, None)
+                st.rerun()
+    form.place(sheet)

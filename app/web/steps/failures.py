@@ -1,0 +1,89 @@
+"""Step 2: each component's verdict beside its failure plot, and its model."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+import maintplan as mp
+from maintplan.web import display, fields, inputs
+from maintplan.web.desk import Desk
+from maintplan.web.form import Form
+from maintplan.web.labels import MODELS
+
+_AT_ONCE = 5
+
+
+def show(desk: Desk) -> None:
+    st.header("Does it wear out?", anchor=False)
+    history = inputs.outline(desk).history
+    if history is None:
+        no_log = "There is no log, so the failure models are the ones in the cost table of step 3."
+        display.note("info", "The log cannot be read yet. Mend it in step 1." if desk.log else no_log)
+        return
+    display.quiet("Planned work pays only where failures come faster with age: where the plot bends upwards.")
+    fits = None
+    with st.spinner("Fitting the models"), display.errors_here():
+        fits = inputs.fits(desk, history)
+    if fits is None:  # the choices must stay on view, so that the one at fault can be taken back
+        fits = inputs.fits(desk, history, as_chosen=False)
+    names = sorted(fits, key=lambda name: -fits[name].failures)
+    if len(names) > 1:
+        _show_overview(fits, names)
+    estimator, group, _ = st.columns(3)
+    with estimator:
+        Form(desk).setting("estimator")
+    groups = {names[first]: names[first : first + _AT_ONCE] for first in range(0, len(names), _AT_ONCE)}
+    if len(groups) > 1:
+        if desk.typed.get("plots") not in groups:
+            desk.forget("plots")
+        with group:
+            names = groups[
+                fields.choice(desk, "plots", "Plots for", {k: ", ".join(v) for k, v in groups.items()})
+            ]
+    for name in names:
+        with st.container(border=True), display.errors_here():
+            _show_component(desk, fits, name)
+
+
+def _show_overview(fits: mp.Fits, names: list[str]) -> None:
+    rows = [
+        {
+            "Component": name,
+            "Failures": fits[name].failures,
+            "Verdict": fits[name].verdict.capitalize(),
+            "Model": MODELS.get(fits[name].model_name or "", "None"),
+        }
+        for name in names
+    ]
+    st.dataframe(
+        rows, hide_index=True, column_config={"Failures": st.column_config.NumberColumn(alignment="left")}
+    )
+
+
+def _show_component(desk: Desk, fits: mp.Fits, name: str) -> None:
+    fit = fits[name]
+    words, plot = st.columns([2, 3], gap="large")
+    with words:
+        display.name(name)
+        display.note("info", fit.trend.explanation, fit.verdict.capitalize())
+        fields.choice(desk, inputs.model_field(name), "Model", MODELS, desk.typed.get("model", "auto"))
+        display.say(fit.reason.removeprefix(fit.trend.explanation))
+        if fit.chosen is not None:
+            display.facts(
+                (parameter, f"{each.value:.4g} (95 % interval {each.low:.3g} to {each.high:.3g})")
+                for parameter, each in fit.chosen.parameters.items()
+            )
+        if _has_parameters(desk, name):
+            display.note(
+                "warning", "The cost table gives its parameters, so this fit is not used for the plan."
+            )
+        display.warnings(fit.warnings)
+    with plot:
+        display.chart(mp.charts.fit_chart(fits, name))
+
+
+def _has_parameters(desk: Desk, name: str) -> bool:
+    if (costs := desk.tables.get("Components")) is None:
+        return False
+    given = costs["component"][costs["gamma"].notna() | costs["a0"].notna()]
+    return any(inputs.model_field(str(each)) == inputs.model_field(name) for each in given)

@@ -1,0 +1,104 @@
+"""Step 4: search once, then read any plan off the front."""
+
+from __future__ import annotations
+
+from decimal import ROUND_CEILING, Context
+from functools import partial
+
+import streamlit as st
+
+import maintplan as mp
+from maintplan.optimizer.solvers.interface import Control, Request
+from maintplan.optimizer.solving import run
+from maintplan.web import display, inputs, plans, searching
+from maintplan.web.desk import Desk, Solved
+from maintplan.web.form import Form
+from maintplan.web.jobs import Job
+
+
+def show(desk: Desk) -> None:
+    st.header("Find the best schedule", anchor=False)
+    form = Form(desk)
+    kind, value, limit, solver, button = st.columns([5, 4, 3, 3, 3])
+    target = form.target(kind, value, "Aim for")
+    with limit:
+        form.setting("time_limit")
+    with solver:
+        form.setting("solver")
+    with st.container():
+        study = form.study(*inputs.SEARCH_SETTINGS)
+    with button:
+        st.space(12)
+        ready = study is not None and target is not None and "plan" not in desk.jobs
+        if st.button("Optimise", type="primary", disabled=not ready, width="stretch") and study and target:
+            searching.start(desk, "plan", partial(_search, study, target))
+    with st.container():
+        if "plan" in desk.jobs:
+            searching.show_progress(desk.jobs["plan"], desk.typed.get("currency", ""))
+        display.notices(desk.notices.get("plan", ()))
+    if shown := plans.optimised(desk):
+        _show_result(desk, shown, target)
+    elif ready:
+        display.quiet(
+            "One search finds the plan for your target, and the best schedule at every other level of "
+            "reliability too. You can then compare them without waiting again."
+        )
+
+
+def _search(study: mp.Study, target: mp.Target, job: Job[Solved]) -> Solved:
+    settings = study.settings
+    control = Control(settings.time_limit, job.report, job.stop)
+    plan, front = run(Request(study.problem, target, True, settings.seed), settings.solver, control)
+    return Solved(study, plan, front)
+
+
+def _show_result(desk: Desk, shown: plans.Shown, target: mp.Target | None) -> None:
+    solved: Solved = desk.results["plan"]
+    plan = shown.plan
+    assert isinstance(plan, mp.Plan)
+    with st.container():
+        if shown.outdated:
+            plans.outdated_note("Press Optimise to bring it up to date.")
+        try:
+            if target is not None:
+                plans.for_target(desk, solved)
+        except mp.NoPlanFoundError as error:
+            display.note("warning", f"{error} Below is still the plan for {plan.target}.", "Target not met")
+    plans.show_figures(shown)
+    front, words = st.columns([3, 2], gap="large")
+    with front:
+        currency = shown.study.settings.currency
+        display.chart(
+            mp.charts.front_chart(solved.front, plan, shown.current, currency=currency, selectable=True),
+            key="front",
+            on_select=partial(_aim_at_point, desk, solved.front),
+        )
+    with words:
+        display.quiet("Click a point on the curve, or type another target, to see that schedule.")
+        display.note("good" if plan.status == "optimal" else "info", plan.gap_in_words, "How good it is")
+        if plan is not solved.plan:
+            display.quiet(
+                f"This plan is read off the curve, so that holds for its own {plan.expected_failures:.5g} "
+                "expected failures. Press Optimise to search for your exact target."
+            )
+        plans.show_saving(shown)
+        display.bullets(plan.notes)
+    plans.show_schedule(shown)
+    plans.show_details(shown)
+
+
+def _aim_at_point(desk: Desk, front: mp.Front) -> None:
+    """Make the clicked point the target, in the fewest digits that still lead to it."""
+    for point in st.session_state["front"]["selection"].get("point") or ():
+        index = int(point["index"])
+        if not 0 <= index < len(front):
+            continue
+        exact = float(front.expected_failures[index])
+        limits = (Context(digits, ROUND_CEILING).create_decimal(exact) for digits in range(4, 18))
+        limit = next(
+            each
+            for each in limits
+            if mp.Target(max_failures=float(each)).choose(front.costs, front.expected_failures) == index
+            or float(each) == exact
+        )
+        desk.typed |= {"target": "max_failures", "target:max_failures": f"{limit:f}"}
