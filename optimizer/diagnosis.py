@@ -12,7 +12,7 @@ import numpy as np
 
 from maintplan.optimizer.engine.goals import TargetGoal
 from maintplan.optimizer.engine.search import Search, usable_cores
-from maintplan.optimizer.engine.tasks import Workspace
+from maintplan.optimizer.engine.workspace import Workspace
 from maintplan.optimizer.engine.warm_up import warm_up
 from maintplan.optimizer.plan import OPTIMAL_GAP, relative_gap
 from maintplan.optimizer.problem import Problem

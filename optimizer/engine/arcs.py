@@ -13,8 +13,8 @@ from maintplan.optimizer.engine import labels
 from maintplan.optimizer.engine.grid import Grid
 from maintplan.optimizer.engine.guides import Guides, build_guides, table_bytes
 from maintplan.optimizer.engine.instance import Instance, Ints
-from maintplan.optimizer.engine.prices import Priced, Prices
-from maintplan.optimizer.engine.tasks import MEMORY, Workspace, scale_prices
+from maintplan.optimizer.engine.prices import Priced, Prices, scale_prices
+from maintplan.optimizer.engine.workspace import MEMORY, Workspace
 from maintplan.optimizer.front import nondominated
 from maintplan.reliability.models import Floats
 
@@ -185,7 +185,7 @@ def _own_front(space: Workspace, grid: Grid, row: int, box: Box, prices: Prices,
     source = replace(prices, shares=prices.shares[only])
     guides = build_guides(alone, own_grid, range(box.counts.stop), [(source, True)])
     complete, _, _, proved = labels.search_labels(
-        alone, own_grid, guides, np.array([ceiling * (1 + 1e-11) + 1e-300]), 0.0, box.failures, 4000, np.zeros(1, dtype=bool)
+        alone, own_grid, guides, np.array([[ceiling * (1 + 1e-11) + 1e-300]]), 0.0, box.failures, 4000, np.zeros(1, dtype=bool)
     )
     points = complete[:, [labels.COST, labels.FAILURES]]
     return points[nondominated(*points.T)] if proved >= 0 else None

@@ -19,7 +19,7 @@ _HUGE = 1e150
 class Certificate:
     """A bound on each schedule that has k stops and F ≤ `up_to` failures, unless it was found.
 
-    Its cost is at least `floors[k]` plus the least of `heights` − `prices` · F.
+    Its cost is at least `floors[k]` plus the least of `heights[row]` − `prices` · F, for every row.
     """
 
     floors: Floats
@@ -37,7 +37,7 @@ class Certificate:
     def at(self, failure_limits: Floats) -> Floats:
         worth = self.prices[:, None] * np.minimum(failure_limits, _HUGE)
         # The terms can dwarf their difference, so allow for their rounding.
-        lowest = (self.heights[:, None] - worth * (1 + 1e-13)).min(axis=0)
+        lowest = (self.heights[:, :, None] - worth * (1 + 1e-13)).min(axis=1).max(axis=0)
         return np.where(failure_limits <= self.up_to, lowest, -np.inf)
 
 

@@ -20,7 +20,7 @@ def pattern_front(
     stops: Flags,
     priced: Priced,
     failure_prices: Floats,
-    slack: float,
+    slacks: Floats,
     known: Staircase,
     buckets: int,
 ) -> Batch | None:
@@ -30,7 +30,7 @@ def pattern_front(
     choices = []
     for row in range(len(priced.costs)):
         rows, totals = component_options(
-            instance, grid, row, stops, priced.weights[row], priced.costs[row], failure_prices, slack
+            instance, grid, row, stops, priced.weights[row], priced.costs[row], failure_prices, slacks
         )
         if not len(rows):
             return None

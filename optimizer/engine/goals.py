@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -18,16 +19,17 @@ from maintplan.reliability.models import Floats
 SAMPLES = 12
 
 
-class Region(NamedTuple):
+@dataclass(frozen=True)
+class Region:
     """Rising failure limits, with the cost to beat and the bounds by stop count at each."""
 
-    name: str | int
+    name: str
     limits: Floats
     costs: Floats
     bounds: Floats  # [limit, stops]
     budget: float | None = None
 
-    @property
+    @cached_property
     def gaps(self) -> Floats:
         """[limit, stops]: 1 where nothing is known, and 0 or less where nothing is left."""
         costs = np.broadcast_to(self.costs[:, None], self.bounds.shape)
@@ -82,6 +84,6 @@ class FrontGoal:
         costs = archive.staircase.cheapest(self._limits)
         for start in range(0, len(costs) - 1, SAMPLES):
             part = slice(start, start + SAMPLES + 1)
-            yield Region(start, self._limits[part], costs[part], self._table[part])
+            yield Region(str(start), self._limits[part], costs[part], self._table[part])
         unlimited = np.array([math.inf])
         yield Region("cheapest", unlimited, archive.staircase.costs[:1], bounds.by_count(unlimited))

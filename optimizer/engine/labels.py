@@ -1,7 +1,8 @@
 """Exact search over whole schedules, period by period.
 
-A label is a partial schedule: its ages, stops, cost and failures. Its score is the most that any
-guide proves of cost + price · failures, less that guide's threshold. A label is dropped when its
+A label is a partial schedule: its ages, stops, cost and failures. Against one row of
+`thresholds[corner, guide]`, its score is the most that any guide proves of cost + price · failures,
+less that guide's threshold; the label's score is the least over the rows. A label is dropped when its
 score reaches the cutoff, or when another is as young, as cheap and as safe. If more than `width`
 remain the worst go too, and the cutoff that is returned falls to their score. So every schedule
 either is matched by one that is returned, or has a score of at least the returned cutoff.
@@ -104,7 +105,7 @@ def _extend(
     action_cost, failure_cost, uses = instance.action_cost, instance.failure_cost, instance.uses
     edges, finder, steps, cells = grid.edges, grid.finder, grid.steps, grid.edges.shape[1]
     tables, starts, states, counted, tails = guides.tables, guides.starts, guides.states, guides.counted, guides.tails
-    count, timed, last = len(thresholds), labels.shape[1] > AGES + components, period == periods - 1
+    count, timed, last = thresholds.shape[1], labels.shape[1] > AGES + components, period == periods - 1
     # Each choice adds to one sum a guide, then to money, labour and the next period's failures.
     sums = count + 3
     adds, least = np.zeros((components, actions, sums)), np.zeros((components + 1, sums))
@@ -112,6 +113,10 @@ def _extend(
     limits[count + 2] = np.inf if last else instance.failure_cap[period + 1]
     options, offered = np.empty((components, actions), dtype=np.int64), np.empty(components, dtype=np.int64)
     tried = np.empty(components + 1, dtype=np.int64)
+    loosest = np.full(count, -np.inf)
+    for corner in range(len(thresholds)):
+        for guide in range(count):
+            loosest[guide] = max(loosest[guide], thresholds[corner, guide])
     made, abandoned = 0, np.inf
     for parent in range(len(labels)):
         if halt[0] or (period and labels[parent, SCORE] >= cutoff):
@@ -132,7 +137,7 @@ def _extend(
             left = min(guides.most_stops - stops, periods - period - 1)
             for guide in range(count):
                 totals[0, guide] = paid + guides.failure_prices[guide] * failures
-                totals[0, guide] += tails[guide, period + 1, stops] - thresholds[guide]
+                totals[0, guide] += tails[guide, period + 1, stops] - loosest[guide]
                 limits[guide] = cutoff
             for resource in range(2):
                 limits[count + resource] = np.nextafter(instance.room[resource, period], np.inf) if stop else np.inf
@@ -195,9 +200,15 @@ def _extend(
                     row += 1
                     tried[row] = 0
                     continue
-                score, spent, worked = -np.inf, paid, False
-                for guide in range(count):
-                    score = max(score, totals[components, guide])
+                score, spent, worked = np.inf, paid, False
+                for corner in range(len(thresholds)):
+                    against = -np.inf
+                    for guide in range(count):
+                        excess = totals[components, guide] + (loosest[guide] - thresholds[corner, guide])
+                        against = excess if excess > against else against
+                    score = against if against < score else score
+                if score >= cutoff:
+                    continue
                 for each in range(components):
                     action = options[each, tried[each] - 1]
                     moves[made, each] = action
@@ -248,7 +259,7 @@ def _survivors(labels: Floats, younger_wins: Flags, width: int) -> tuple[Ints, f
     for index in np.argsort(labels[:, SCORE].copy()):
         key = int(labels[index, STOPS])
         for row in range(components):
-            key = (key * 1_000_003 + int(labels[index, AGES + row] * BUCKET)) & 0xFFFFFFFFFF
+            key = (key * 1_000_003 + int(labels[index, AGES + row] * 0.5)) & 0xFFFFFFFFFF
         rival, beaten, compared = heads[key % slots], False, 0
         while rival >= 0 and not beaten and compared < _RIVALS:
             beaten = (
@@ -270,6 +281,3 @@ def _survivors(labels: Floats, younger_wins: Flags, width: int) -> tuple[Ints, f
             kept[count] = index
             count += 1
     return kept[:count], np.inf
-
-
-BUCKET = 1.0

@@ -12,7 +12,7 @@ from pyomo.core.expr import LinearExpression
 from maintplan.optimizer.component import LEAVE
 from maintplan.optimizer.engine.arcs import ACTION, AGE, PERIOD, Box, heads
 from maintplan.optimizer.engine.instance import Ints
-from maintplan.optimizer.engine.tasks import Workspace
+from maintplan.optimizer.engine.workspace import Workspace
 from maintplan.optimizer.schedule import Actions
 from maintplan.reliability.models import Floats
 

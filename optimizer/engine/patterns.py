@@ -23,7 +23,9 @@ def spread_stops(instance: Instance, count: int, demand: Floats | None = None) -
     if demand is None or not demand.any():
         wanted = np.arange(1, count + 1) * periods / (count + 1) - 1
     else:
-        wanted = np.searchsorted(demand.cumsum(), (np.arange(count) + 0.5) * demand.sum() / count) * 1.0
+        used = np.flatnonzero(demand)
+        middles = demand[used].cumsum() - demand[used] / 2
+        wanted = np.interp((np.arange(count) + 0.5) * demand.sum() / max(count, 1), middles, used)
     stops = instance.must_stop.copy()
     for period in np.flatnonzero(stops):
         wanted = np.delete(wanted, np.abs(wanted - period).argmin())
@@ -178,15 +180,16 @@ def component_options(
     weights: Floats,
     costs: Floats,
     prices: Floats,
-    slack: float,
+    slacks: Floats,
 ) -> tuple[Actions, Floats]:
-    """Rows within `slack` of the best at any of these failure prices, with exact cost and failures."""
+    """Rows within its slack of the best at any of these failure prices, with exact cost and failures."""
     periods = len(stops)
     work, trail = np.empty((2, MAX_LABELS, 4)), np.empty((periods, MAX_LABELS, 2), dtype=np.int16)
     rows = np.zeros((len(prices) * MAX_LABELS, periods), dtype=np.int8)
     totals, priced = np.zeros((len(rows), 2)), np.empty(periods)
     made = 0
-    for price in prices:
+    for turn in range(len(prices)):
+        price, slack = prices[turn], slacks[turn]
         for period in range(periods):
             priced[period] = weights[period] + price
         count = _component_labels(instance, grid, row, stops, priced, costs, price, slack, work, trail)

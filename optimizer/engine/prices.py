@@ -149,14 +149,11 @@ def improve_prices(
         # A component that acts at more than its share of the stops pays more of each.
         pull = (acted - wanted) * free
         drift += (pull - drift) * 0.3
-        logits += step * (SH * drift + CM * share_step.direction(pull.sum(axis=1), together=True)[:, None])
+        logits += step * (6.0 * drift + 0.3 * share_step.direction(pull.sum(axis=1), together=True)[:, None])
         logits = np.maximum(logits - logits.max(axis=0), -9.0)
         shares = np.exp(logits)
         prices = Prices(failure, surcharge, shares / shares.sum(axis=0), cap_prices)
     return best
-
-
-SH, CM = 6.0, 0.3
 
 
 class _Stepper:
@@ -178,3 +175,10 @@ class _Stepper:
 def _finite_caps(instance: Instance) -> Floats:
     caps = np.vstack([instance.room, instance.failure_cap])
     return np.asarray(np.where(np.isfinite(caps), np.maximum(caps, 0.0), 0.0))
+
+
+def scale_prices(instance: Instance, prices: Prices, ratio: float) -> Prices:
+    """Prices at which a failure and a stop both weigh `ratio` times as much in all."""
+    weight, charge = float(instance.failure_cost.mean()), float(instance.stop_cost.mean())
+    failure = max(0.0, (prices.failure + weight) * ratio - weight)
+    return replace(prices, failure=failure, surcharge=(prices.surcharge + charge) * ratio - charge)

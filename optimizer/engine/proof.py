@@ -23,7 +23,7 @@ _ARCS_A_SECOND = 6_000
 
 def prove(search: Search, goal: TargetGoal, until: float, most_arcs: int = MOST_ARCS) -> bool:
     """Give each open stop count one model, the widest gap first. Return whether all are closed."""
-    tried: set[tuple[str | int, float, int]] = set()
+    tried: set[tuple[str, float, int]] = set()
     while True:
         pending = [
             (float(region.gaps[0, count]), count, region)
@@ -45,7 +45,8 @@ def box_of(search: Search, region: Region, counts: range) -> Box:
 
 
 def arcs_of(search: Search, box: Box, until: float, most_arcs: int) -> list[Floats] | None:
-    prices = search.prices_near(box.failures, box.counts.start) or Prices.plain(search.space.instance)
+    ascent = search.ascent_near(box.failures, box.counts.start)
+    prices = ascent.prices if ascent else Prices.plain(search.space.instance)
     return viable_arcs(search.space, box, prices, most_arcs, lambda: search.out_of_time(until))
 
 
@@ -79,4 +80,4 @@ def _solve(search: Search, box: Box, safest: bool, until: float, most_arcs: int)
     else:
         cost, up_to = min(cost, least), box.failures
     periods = search.space.problem.periods
-    search.bounds.certificates.append(Certificate.of(box.counts, periods, np.array([cost]), np.zeros(1), up_to))
+    search.bounds.certificates.append(Certificate.of(box.counts, periods, np.array([[cost]]), np.zeros(1), up_to))

@@ -15,12 +15,16 @@ from maintplan.optimizer.engine.archive import Archive
 from maintplan.optimizer.engine.bounds import Bounds
 from maintplan.optimizer.engine.goals import Goal, Region
 from maintplan.optimizer.engine.instance import Flags, stop_counts
-from maintplan.optimizer.engine.prices import Prices
-from maintplan.optimizer.engine.tasks import Report, Task, Workspace, perform, sweep_count
+from maintplan.optimizer.engine.prices import Ascent
+from maintplan.optimizer.engine.tasks import FEW, perform
+from maintplan.optimizer.engine.pattern_steps import sweep_count
+from maintplan.optimizer.engine.workspace import SCOUTING, Report, Task, Workspace
 from maintplan.optimizer.solvers.interface import Control
 from maintplan.optimizer.target import Target
 
-_MAX_LEVEL = 9
+_MAX_LEVEL = 10
+_URGENCY_DECAY = 3.0
+_ROUND = 8
 
 
 def usable_cores() -> int:
@@ -40,11 +44,11 @@ class Search:
         self.bounds = Bounds(self.counts, periods, space.ceiling)
         self.labels_prove = True
         self._seed, self._threads = seed, threads
-        self._levels: Counter[tuple[str | int, int]] = Counter()
-        self._prices: list[tuple[float, float, Prices]] = []
+        self._levels: Counter[tuple[str, int]] = Counter()
+        self._ascents: list[tuple[float, int, Ascent]] = []
         self._patterns: dict[int, list[Flags]] = {}
         self.standing: tuple[float | None, float | None] = (None, None)
-        self._scouted: set[str | int] = set()
+        self._scouted: dict[str, float] = {}
 
     def sweep(self, until: float, *, ends_only: bool) -> None:
         """Cover the whole front roughly, with evenly spaced stops."""
@@ -62,54 +66,35 @@ class Search:
     def close(self, goal: Goal, stage: str, until: float, max_level: int = _MAX_LEVEL) -> bool:
         """Work on `goal` until it is closed (True), or time or effort is used up (False)."""
         while True:
-            tasks, is_open = self._choose(goal, max_level)
-            if not tasks or self.out_of_time(until):
-                return not is_open
+            regions = list(goal.regions(self.archive, self.bounds))
+            self._note_standing(regions)
+            if not any((region.gaps > goal.tolerance * 1.001).any() for region in regions):
+                return True
+            tasks = [] if self.out_of_time(until) else self._choose(regions, goal.tolerance, max_level)
+            if not tasks:
+                return False
             reports = self._run([partial(perform, self.space, task) for _, task in tasks], stage, until)
             for (name, task), report in zip(tasks, reports, strict=True):
                 self._absorb(report)
                 if report.ascent is not None:
                     count = float((report.ascent.stop_use + self.space.instance.must_stop).sum())
-                    self._prices.append((_position(task.high), count, report.ascent.prices))
-                    self._levels.update((name, count) for count in task.counts if task.level >= 0)
+                    self._ascents.append((_position(task.focus), round(count), report.ascent))
+                    if task.level == SCOUTING:
+                        self._scouted[name] = count
+                if report.pattern is not None:
+                    self._levels |= Counter({(name, count): task.level + 1 for count in task.counts})
 
     def out_of_time(self, until: float) -> bool:
         return self.control.stop.is_set() or self.control.elapsed >= until
 
-    def prices_near(self, failure_limit: float, count: int) -> Prices | None:
+    def ascent_near(self, failure_limit: float, count: int) -> Ascent | None:
         """The prices found for the most similar task, the latest among equals."""
         position = _position(failure_limit)
 
-        def distance(entry: tuple[float, float, Prices]) -> float:
-            return abs(entry[0] - position) + 0.3 * abs(round(entry[1]) - count) / (count + 1)
+        def distance(entry: tuple[float, int, Ascent]) -> float:
+            return abs(entry[0] - position) + 0.3 * abs(entry[1] - count) / (count + 1)
 
-        return min(reversed(self._prices), key=distance)[2] if self._prices else None
-
-    def _choose(self, goal: Goal, max_level: int) -> tuple[list[tuple[str | int, Task]], bool]:
-        offers, is_open = [], False
-        for region in goal.regions(self.archive, self.bounds):
-            if region.name == "cheaper" and math.isfinite(cost := float(region.costs[0])):
-                self.standing = cost, min(cost, float(region.bounds.min()))
-            gaps = region.gaps.max(axis=0)
-            open_counts = np.flatnonzero(gaps > goal.tolerance * 1.001).tolist()
-            is_open |= bool(open_counts)
-            levels = {count: self._levels[region.name, count] for count in open_counts}
-            ranked = [(gaps[count] / DECAY**level, count) for count, level in levels.items() if level <= max_level]
-            # Neighbouring counts learn from one another's prices, so few of a region run at once.
-            for rank, (urgency, count) in enumerate(sorted(ranked, reverse=True)[:2]):
-                offers.append((urgency * 0.3**rank, region, count))
-        offers.sort(key=lambda offer: -offer[0])
-        tasks: list[tuple[str | int, Task]] = []
-        taken: list[int] = []
-        for _, region, count in offers:
-            if isinstance(region.name, int) and any(0 < abs(region.name - other) <= 24 for other in taken):
-                continue
-            if not any(name == region.name and count in task.counts for name, task in tasks):
-                tasks.append((region.name, self._task(goal, region, count)))
-                taken += [region.name] if isinstance(region.name, int) else []
-            if len(tasks) >= max(6, 2 * self._threads):
-                break
-        return tasks, is_open
+        return min(reversed(self._ascents), key=distance)[2] if self._ascents else None
 
     def counts_around(self, region: Region, count: int) -> range:
         """The stop counts to treat as one: where a stop costs next to nothing, that is many."""
@@ -119,25 +104,67 @@ class Search:
         first = count // span * span
         return range(max(first, self.counts.start), min(first + span, self.counts.stop))
 
-    def _task(self, goal: Goal, region: Region, count: int) -> Task:
-        is_open = np.flatnonzero(region.gaps[:, count] > goal.tolerance)
-        low, high = region.limits[max(is_open[0] - 1, 0)], region.limits[min(is_open[-1] + 1, len(region.limits) - 1)]
-        start = self.prices_near(high, count)
-        # The first look at a region spans all stop counts, which rules most of them out.
-        scouting = region.name not in self._scouted
-        self._scouted.add(region.name)
+    def _note_standing(self, regions: list[Region]) -> None:
+        for region in regions:
+            cost = float(region.costs[0])
+            if region.name == "cheaper" and math.isfinite(cost) and not self.space.counts_failures:
+                self.standing = cost, min(cost, float(region.bounds.min()))
+
+    def _choose(self, regions: list[Region], tolerance: float, max_level: int) -> list[tuple[str, Task]]:
+        """The most urgent tasks: wide gaps that have had little effort."""
+        offers = []
+        for place, region in enumerate(regions):
+            gaps = region.gaps.max(axis=0)
+            likely = self._scouted.get(region.name)
+            ranked = []
+            for count in np.flatnonzero(gaps > tolerance * 1.001).tolist():
+                level = self._level(region, count)
+                # The prices for a likely count tend to rule out those beyond it.
+                remoteness = 1.0 if likely is None else min(1 + 0.7 * (count - likely) ** 2, 12)
+                if level <= max_level:
+                    ranked.append((gaps[count] / _URGENCY_DECAY**level / remoteness, count))
+            # Neighbours learn from one another's prices, so few of a region run at once.
+            for rank, (urgency, count) in enumerate(sorted(ranked, reverse=True)[: 1 if likely is None else 2]):
+                offers.append((urgency * 0.3**rank, place, count))
+        tasks: list[tuple[str, Task]] = []
+        places: set[int] = set()
+        for _, place, count in sorted(offers, reverse=True):
+            region = regions[place]
+            crowded = len(regions) > 2 and not places.isdisjoint((place - 1, place + 1))
+            if not crowded and not any(name == region.name and count in task.counts for name, task in tasks):
+                tasks.append((region.name, self._task(region, count, tolerance)))
+                places.add(place)
+            if len(tasks) >= max(_ROUND, 2 * self._threads):
+                break
+        # The long ones start first, so that the threads finish together.
+        return sorted(tasks, key=lambda entry: -entry[1].level)
+
+    def _level(self, region: Region, count: int) -> int:
+        if region.name not in self._scouted:
+            return SCOUTING
+        # With many components prices are slow to find, so likely counts first get schedules alone.
+        hurried = len(self.space.problem.components) > FEW and abs(count - self._scouted[region.name]) < 1
+        return max(self._levels[region.name, count], 0 if hurried else 1)
+
+    def _task(self, region: Region, count: int, tolerance: float) -> Task:
+        gaps, last = region.gaps[:, count], len(region.limits) - 1
+        is_open = np.flatnonzero(gaps > tolerance)
+        level = self._level(region, count)
+        focus = float(region.limits[is_open[len(is_open) // 2] if level <= 1 else gaps.argmax()])
+        neighbours = [each for other in (count - 1, count + 1) for each in self._patterns.get(other, [])[-1:]]
         return Task(
-            self.counts if scouting else self.counts_around(region, count),
-            float(low),
-            float(high),
-            region.budget,
-            self.archive.staircase,
-            -1 if scouting else self._levels[region.name, count],
-            goal.tolerance * 0.9,
-            start,
-            tuple(self._patterns.get(count, [])[-4:]),
-            (self._seed, len(self._prices), count),
-            self.labels_prove,
+            counts=self.counts if level == SCOUTING else self.counts_around(region, count),
+            low=float(region.limits[max(is_open[0] - 1, 0)]),
+            high=float(region.limits[min(is_open[-1] + 1, last)]),
+            focus=focus,
+            known=self.archive.staircase,
+            level=level,
+            tolerance=tolerance * 0.9,
+            budget=region.budget,
+            start=self.ascent_near(focus, count),
+            patterns=(*self._patterns.get(count, [])[-3:], *neighbours),
+            seed=(self._seed, self._levels.total(), count),
+            exact=self.labels_prove,
         )
 
     def _absorb(self, report: Report) -> None:
@@ -162,9 +189,6 @@ class Search:
             finally:
                 self.space.halt[0] = True
         return [future.result() for future in futures]
-
-
-DECAY = 3.0
 
 
 def _position(failure_limit: float) -> float:

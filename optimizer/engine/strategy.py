@@ -9,7 +9,7 @@ import numpy as np
 from maintplan.optimizer.engine.archive import Batch
 from maintplan.optimizer.engine.goals import FrontGoal, TargetGoal
 from maintplan.optimizer.engine.search import Search, usable_cores
-from maintplan.optimizer.engine.tasks import Workspace
+from maintplan.optimizer.engine.workspace import Workspace
 from maintplan.optimizer.engine.warm_up import warm_up
 from maintplan.optimizer.plan import OPTIMAL_GAP
 from maintplan.optimizer.scoring import score
@@ -36,7 +36,7 @@ def open_search(request: Request, control: Control) -> Search:
         safest = Search(space, Target(), control, request.seed, threads)
         safest.sweep(control.time_limit, ends_only=True)
         enough = 0.0 if wide else target.failure_limit
-        safest.close(TargetGoal(Target(), enough=enough), "Searching", control.time_limit * 0.25, 1)
+        safest.close(TargetGoal(Target(), enough=enough), "Searching", control.time_limit * 0.25, 2)
         schedules = safest.archive.front()
         scores = score(request.problem, schedules)
         search.archive.add(Batch(scores.cost, scores.failures, schedules))

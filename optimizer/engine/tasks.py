@@ -3,287 +3,138 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from maintplan.optimizer.engine import labels
+from maintplan.optimizer.engine import labels, pattern_steps
 from maintplan.optimizer.engine.archive import Batch, Staircase
 from maintplan.optimizer.engine.bounds import Certificate
-from maintplan.optimizer.engine.combining import pattern_front
-from maintplan.optimizer.engine.grid import Grid, build_grid
 from maintplan.optimizer.engine.guides import build_guides, table_bytes
-from maintplan.optimizer.engine.instance import (
-    Flags,
-    Instance,
-    build_instance,
-    has_period_caps,
-    stop_counts,
-    with_stops,
-)
-from maintplan.optimizer.engine.patterns import improve_pattern, pattern_value, spread_stops
-from maintplan.optimizer.engine.prices import Ascent, Priced, Prices, improve_prices
+from maintplan.optimizer.engine.instance import Instance, has_period_caps, stop_counts, with_stops
+from maintplan.optimizer.engine.prices import Prices, improve_prices, scale_prices
+from maintplan.optimizer.engine.workspace import MEMORY, SCOUTING, Report, Task, Workspace, corners, worth
 from maintplan.optimizer.front import nondominated
-from maintplan.optimizer.problem import Problem
-from maintplan.optimizer.scoring import score
-from maintplan.reliability.models import Floats
 
-# Each thread may hold this much in guides, and as much in labels.
-MEMORY = 150_000_000
-# Past this many components, labels seldom close a gap, so they come late.
-FEW_COMPONENTS = 12
-
-
-@dataclass(frozen=True)
-class Workspace:
-    """What all tasks of one search share. `halt[0]` tells running kernels to give up."""
-
-    problem: Problem
-    instance: Instance
-    coarse: Grid
-    fine: Grid
-    ceiling: float  # no schedule costs more
-    halt: Flags
-
-    @classmethod
-    def of(cls, problem: Problem, *, count_failures: bool = False) -> Workspace:
-        instance = build_instance(problem, count_failures=count_failures)
-        oldest = instance.first_age[:, None] + np.arange(problem.periods)
-        worst = [problem.period_failures(row, ages * problem.age_step) for row, ages in enumerate(oldest)]
-        newest = [[float(problem.period_failures(row, 0.0))] for row in range(len(oldest))]
-        failures = np.minimum(np.maximum(worst, newest), instance.failure_cap)
-        actions = instance.action_cost.max(axis=2, where=instance.action_cost < np.inf, initial=0.0)
-        ceiling = (failures * instance.failure_cost + actions).sum() + instance.stop_cost.sum()
-        grids = build_grid(instance, 8), build_grid(instance, 32)
-        return cls(problem, instance, *grids, float(ceiling) * 1.001 + 1e-9, np.zeros(1, dtype=bool))
-
-    def halted(self) -> bool:
-        return bool(self.halt[0])
-
-    def obeying(self, batch: Batch | None, keep: float) -> list[Batch]:
-        """Drop what breaks a cap on a period. Checking is slow, so only a sample near `keep` stays."""
-        if batch is None or not len(batch.costs):
-            return []
-        if not has_period_caps(self.instance):
-            return [batch]
-        room = max(8, 100_000 // batch.schedules[0].size)
-        nearest = np.flatnonzero(batch.failures <= keep)[: room // 2]
-        sample = np.union1d(np.linspace(0, len(batch.costs) - 1, room).astype(int), nearest)
-        valid = sample[score(self.problem, batch.schedules[sample]).violation == 0]
-        return [Batch(batch.costs[valid], batch.failures[valid], batch.schedules[valid])]
-
-
-@dataclass(frozen=True)
-class Task:
-    """Look for schedules with `counts` stops and from `low` to `high` failures that beat `known`.
-
-    With a `budget`, look for any within it instead. Effort grows with `level`. A bound within
-    `tolerance` of the known cost is good enough.
-    """
-
-    counts: range
-    low: float
-    high: float
-    budget: float | None
-    known: Staircase
-    level: int
-    tolerance: float
-    start: Prices | None
-    patterns: tuple[Flags, ...]
-    seed: tuple[int, ...]
-    exact: bool = True
-
-
-@dataclass
-class Report:
-    ascent: Ascent | None = None
-    pattern: Flags | None = None
-    batches: list[Batch] = field(default_factory=list)
-    certificates: list[Certificate] = field(default_factory=list)
-    found: Staircase = field(default_factory=Staircase)
+# Up to this many components, labels close most gaps at once.
+FEW = 6
+# The labels that a first search keeps, times components and periods.
+_LABEL_CELLS = 80_000
+_CORNER_GROUPS = 16
 
 
 def perform(space: Workspace, task: Task) -> Report:
+    """Scouting only finds prices, and level 0 only schedules. Higher levels do both, and then prove."""
     report = Report()
     if space.halted():
         return report
-    report.ascent = ascent = _ascend(space, task)
-    price = np.array([ascent.prices.failure])
-    report.certificates.append(line := Certificate(ascent.floors, np.zeros(1), price))
-    floor = ascent.floors[task.counts.start : task.counts.stop].min()
+    if task.level == SCOUTING or task.start is None:
+        _ascend(space, task, task.start and task.start.prices, report)
+        return report
 
     def settled() -> bool:
-        limits, costs = _corners(space, task, report)
-        return space.halted() or bool((floor + line.at(limits) >= costs).all())
+        limits, costs = corners(space, task, report)
+        latest = report.certificates[-1]
+        floor = latest.floors[task.counts.start : task.counts.stop].min()
+        return space.halted() or bool((floor + latest.at(limits) >= costs).all())
 
-    if task.level < 0:
+    prices = pattern_steps.search_patterns(space, task, task.start, report)
+    if task.level == 0:
         return report
-    if not settled():
-        _search_patterns(space, task, ascent, report)
-    few = len(space.problem.components) <= FEW_COMPONENTS
-    capped = has_period_caps(space.instance)
-    if capped and not few and report.pattern is not None and not settled():
-        _fit_caps(space, task, ascent, report)
+    prices = _ascend(space, task, prices, report)
+    if settled():
+        return report
+    pattern_steps.prove_pattern(space, task, prices, report)
+    components, capped = len(space.problem.components), has_period_caps(space.instance)
+    if capped and components > FEW and not settled():
+        _fit_caps(space, task, prices, report)
     lost = math.isinf(task.known.cheapest(np.array([task.high]))[0]) and not report.batches
-    if (few or lost or capped or task.level >= 2) and not settled():
-        _search_labels(space, space.instance, task, ascent.prices, report)
+    # Labels multiply with the components, so the more of those, the later they are tried.
+    due = 1 if components <= FEW or capped or lost else 2 if components <= 2 * FEW else 3
+    if task.level >= due and not settled():
+        width = max(16, _LABEL_CELLS // space.instance.failure_cost.size) * 4 ** (task.level - due)
+        _search_labels(space, space.instance, task, prices, width, report)
     return report
 
 
-def _corners(space: Workspace, task: Task, report: Report) -> tuple[Floats, Floats]:
-    """The failure limits, and the costs that a schedule within each must beat to matter."""
-    if task.budget is not None:
-        return np.array([task.high]), np.array([min(task.budget * (1 + 1e-9) + 1e-12, space.ceiling)])
-    known = task.known
-    for batch in report.batches:
-        known = known.merged(batch.costs, batch.failures)
-    limits, costs = known.corners(task.low, task.high)
-    return limits, np.minimum(costs * (1 - task.tolerance), space.ceiling)
-
-
-def _middle(task: Task) -> float:
-    return task.high if task.low >= task.high else math.sqrt(task.low * task.high)
-
-
-def _ascend(space: Workspace, task: Task) -> Ascent:
-    limit = _middle(task)
-    cold = task.start is None
-    cost = min(task.known.cheapest(np.array([limit]))[0] if task.budget is None else task.budget, space.ceiling)
-    guess = min(cost, float(space.instance.stop_cost.sum()) or cost) / (limit + 1e-9)
-    return improve_prices(
+def _ascend(space: Workspace, task: Task, start: Prices | None, report: Report) -> Prices:
+    cost = task.known.cheapest(np.array([task.focus]))[0] if task.budget is None else task.budget
+    cost = min(cost, space.ceiling)
+    if start is None:
+        guess = min(cost, float(space.instance.stop_cost.sum()) or cost) / (task.focus + 1e-9)
+        start, rounds, pace = Prices.plain(space.instance, guess), 30, 1.0
+    elif task.level == SCOUTING:
+        rounds, pace = 20, 0.4
+    else:
+        easy = len(space.problem.components) <= FEW and not has_period_caps(space.instance)
+        rounds = (10 if easy else 24) * 2 ** min(task.level - 1, 3)
+        pace = 0.15 * 0.8 ** min(task.level - 1, 4)
+    report.ascent = ascent = improve_prices(
         space.instance,
         space.coarse if task.level < 3 else space.fine,
-        task.start or Prices.plain(space.instance, guess),
+        start,
         task.counts,
-        limit,
-        rounds=R0 * 2 ** min(max(task.level, 0), 2),
-        pace=1.0 if cold else PACE * 0.7 ** min(task.level, 4),
+        task.focus,
+        rounds=rounds,
+        pace=pace,
         enough=cost * (1.0 if task.low >= task.high else 1.03) + 1e-12,
         expired=space.halted,
     )
+    report.certificates.append(Certificate(ascent.floors, np.zeros((1, 1)), np.array([ascent.prices.failure])))
+    return ascent.prices
 
 
-R0, PACE, MOVES = 30, 0.15, 100
-
-
-def _search_patterns(space: Workspace, task: Task, ascent: Ascent, report: Report) -> None:
-    instance, grid, price = space.instance, space.fine, ascent.prices.failure
-    count = task.counts.start + int(ascent.floors[task.counts.start : task.counts.stop].argmin())
-    if not instance.stop_cost.any():
-        count = task.counts.stop - 1
-    priced = Priced.of(instance, ascent.prices.unshared())
-    starts = [spread_stops(instance, count), spread_stops(instance, count, ascent.stop_use + instance.must_stop)]
-    starts += [pattern for pattern in task.patterns if pattern.sum() in task.counts]
-    start = min(starts, key=lambda stops: pattern_value(instance, grid, stops, priced.weights, priced.costs))
-    draws = np.random.default_rng(task.seed).random((MOVES * 2 ** min(task.level, 5), 4))
-    report.pattern = improve_pattern(instance, grid, start, priced.weights, priced.costs, draws, space.halt)
-
-    weight = float(instance.failure_cost.mean())
-    spread = np.array([0.6, 0.8, 0.92, 1, 1.1, 1.25, 1.7])
-    prices = np.unique(np.maximum((price + weight) * spread - weight, 0.0))
-    _, costs = _corners(space, task, report)
-    slack = 0.03 * float(costs.min()) / len(priced.costs) ** 1.5 * (task.level > 0)
-    unpriced = Priced.of(instance, replace(ascent.prices.unshared(), failure=0.0))
-    buckets = 2048 * 2 ** min(task.level, 2)
-    batch = pattern_front(instance, grid, report.pattern, unpriced, prices, slack, task.known, buckets)
-    report.batches += space.obeying(batch, task.high)
-
-
-def _fit_caps(space: Workspace, task: Task, ascent: Ascent, report: Report) -> None:
+def _fit_caps(space: Workspace, task: Task, start: Prices, report: Report) -> None:
     """With the stops fixed, a narrow beam of labels can spend all its width on meeting the caps."""
     assert report.pattern is not None
     instance = with_stops(space.instance, report.pattern)
-    counts = stop_counts(instance)
-    prices = improve_prices(
+    fixed = replace(task, counts=stop_counts(instance), exact=False)
+    ascent = improve_prices(
         instance,
         space.coarse,
-        ascent.prices,
-        counts,
-        _middle(task),
+        start,
+        fixed.counts,
+        task.focus,
         rounds=20,
         pace=0.2,
         enough=space.ceiling,
         expired=space.halted,
-    ).prices
-    trial = Report(batches=report.batches)
-    _search_labels(space, instance, replace(task, counts=counts, exact=False), prices, trial)
+    )
+    width = max(16, _LABEL_CELLS // instance.failure_cost.size) * 2**task.level
+    _search_labels(space, instance, fixed, ascent.prices, width, report)
 
 
-def scale_prices(instance: Instance, prices: Prices, ratio: float) -> Prices:
-    """Prices at which a failure and a stop both weigh `ratio` times as much in all."""
-    weight, charge = float(instance.failure_cost.mean()), float(instance.stop_cost.mean())
-    failure = max(0.0, (prices.failure + weight) * ratio - weight)
-    return replace(prices, failure=failure, surcharge=(prices.surcharge + charge) * ratio - charge)
-
-
-def guide_sources(
-    space: Workspace, grid: Grid, prices: Prices, counts: range, thorough: bool
-) -> list[tuple[Prices, bool]]:
-    """The prices to guide by. Others on either side tell labels that spend too much from too little."""
-    instance = space.instance
-    sources = [(prices, False)]
-    if thorough and 4 * table_bytes(instance, grid, counts.stop - 1) < MEMORY:
-        return sources + [(scale_prices(instance, prices, ratio).unshared(), True) for ratio in (1.0, 0.7, 1.5)]
-    return sources + [(scale_prices(instance, prices, ratio), False) for ratio in (0.75, 1.4)]
-
-
-def _search_labels(space: Workspace, instance: Instance, task: Task, prices: Prices, report: Report) -> None:
+def _search_labels(
+    space: Workspace, instance: Instance, task: Task, prices: Prices, width: int, report: Report
+) -> None:
     grid = space.fine if 3 * table_bytes(instance, space.fine) < MEMORY else space.coarse
     if table_bytes(instance, grid) > 4 * MEMORY:
         return
-    sources = guide_sources(space, grid, prices, task.counts, thorough=task.level > 0)
-    if math.isinf(task.high) or 3 * table_bytes(instance, grid) > 2 * MEMORY:
-        sources = [source for source in sources if source[0].failure == prices.failure]
+    # Prices on either side tell the labels that spend too much from those that spend too little.
+    sources = [(prices, False)]
+    ratios = (0.7, 1.5, 0.3, 4.0) if math.isfinite(task.high) else (1.0,)
+    if len(ratios) * table_bytes(instance, grid, task.counts.stop - 1) < 2 * MEMORY:
+        sources += [(scale_prices(instance, prices, ratio).unshared(), True) for ratio in ratios]
+    elif 3 * table_bytes(instance, grid) < 2 * MEMORY and math.isfinite(task.high):
+        sources += [(scale_prices(instance, prices, ratio), False) for ratio in ratios[:2]]
     guides = build_guides(instance, grid, task.counts, sources)
-    limits, costs = _corners(space, task, report)
+
+    limits, costs = corners(space, task, report)
     # Scores are taken from zero where nothing is known, since the ceiling may swamp their digits.
     cutoff = space.ceiling if costs.max() >= space.ceiling else 0.0
-    worth = guides.failure_prices[:, None] * np.where(np.isfinite(limits), limits, 0.0)
-    thresholds = (worth + (0.0 if cutoff else costs)).max(axis=1)
-    if math.isinf(task.high):
-        thresholds[guides.failure_prices > 0] = np.inf
-    components, periods, _ = instance.action_cost.shape
-    wanted = max(16, WIDTH // (components * periods)) * 4 ** min(task.level, 10)
-    width = max(1, min(wanted, MEMORY // labels.label_bytes(instance)))
+    heights = worth(guides.failure_prices, limits) + (0.0 if cutoff else costs)
+    groups = np.array_split(heights, min(len(limits), _CORNER_GROUPS), axis=1)
+    thresholds = np.array([group.max(axis=1) for group in groups])
+    width = max(1, min(width, MEMORY // labels.label_bytes(instance)))
     complete, parents, history, proved = labels.search_labels(
         instance, grid, guides, thresholds, cutoff, task.high, width, space.halt
     )
-    found_costs, found_failures = complete[:, labels.COST], complete[:, labels.FAILURES]
-    best = nondominated(found_costs, found_failures)
-    report.found = Staircase(found_costs[best], found_failures[best])
-    best = best[task.known.improved_by(found_costs[best], found_failures[best])]
-    report.batches.append(Batch(found_costs[best], found_failures[best], labels.trace_back(parents, history, best)))
+    costs, failures = complete[:, labels.COST], complete[:, labels.FAILURES]
+    best = nondominated(costs, failures)
+    better = best[task.known.improved_by(costs[best], failures[best])]
+    report.batches.append(Batch(costs[better], failures[better], labels.trace_back(parents, history, better)))
     if task.exact and proved > -np.inf:
-        heights = thresholds + proved
-        if cutoff and proved >= cutoff:
-            heights[:] = np.inf
+        report.found = Staircase(costs[best], failures[best])
+        heights = thresholds + (math.inf if cutoff and proved >= cutoff else proved)
+        periods = space.problem.periods
         report.certificates.append(Certificate.of(task.counts, periods, heights, guides.failure_prices, task.high))
-
-
-WIDTH = 40_000
-
-
-def sweep_count(space: Workspace, count: int, fewer: int, known: Staircase) -> Report:
-    """A first front for `count` even stops, around the failure price at which they beat `fewer`."""
-    instance, grid, report = space.instance, space.fine, Report()
-    if space.halted():
-        return report
-    priced = Priced.of(instance, Prices.plain(instance).unshared())
-    stops, rival = spread_stops(instance, count), spread_stops(instance, fewer)
-    weight = float(instance.failure_cost.mean()) or 1.0
-    price = weight
-    for _ in range(4):
-        value, failures = pattern_value(instance, grid, stops, priced.weights + price, priced.costs)
-        rival_value, rival_failures = pattern_value(instance, grid, rival, priced.weights + price, priced.costs)
-        if value == np.inf or rival_value == np.inf:
-            break
-        saved = rival_failures - failures
-        price = min(max(0.0, price + (value - rival_value) / saved) if saved > 0 else np.inf, (price + weight) * 30)
-    prices = np.maximum((price + weight) * np.array([0.3, 0.55, 0.8, 1.1, 1.6, 3]) - weight, 0.0)
-    if count == instance.max_stops:
-        prices = np.append(prices, (price + weight) * 3.0 ** np.array([2, 3, 5, 9, 20]))
-    if count == fewer or not instance.stop_cost.any():
-        prices = np.append(prices, [0.0, *((price + weight) * 3.0 ** np.arange(-6, 6))])
-    report.pattern = stops
-    report.batches = space.obeying(pattern_front(instance, grid, stops, priced, np.unique(prices), 0.0, known, 512), 0.0)
-    return report

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from numba.core import event
 from maintplan.optimizer.component import Component
 from maintplan.optimizer.engine.archive import Staircase
 from maintplan.optimizer.engine.bounds import Bounds
-from maintplan.optimizer.engine.tasks import Task, Workspace, perform
+from maintplan.optimizer.engine.tasks import perform
+from maintplan.optimizer.engine.workspace import SCOUTING, Task, Workspace
 from maintplan.optimizer.problem import Problem
 from maintplan.optimizer.solvers.interface import Control
 from maintplan.reliability.models import PowerLaw
@@ -37,7 +39,8 @@ def warm_up(control: Control) -> None:
         part = Component("part", PowerLaw(0.1, 2.0), 10.0, 1.0, 2.0, 0.5)
         space = Workspace.of(Problem([part], periods=3, stop_cost=1.0))
         # A negative tolerance keeps the task from settling before it has used every kernel.
-        report = perform(space, Task(range(1, 2), 0.6, 0.6, None, Staircase(), 0, -0.5, None, (), (0,)))
+        task = Task(range(1, 2), 0.6, 0.6, 0.6, Staircase(), SCOUTING, tolerance=-0.5)
+        report = perform(space, replace(task, level=1, start=perform(space, task).ascent))
         bounds = Bounds(range(3), 3, space.ceiling)
         bounds.certificates += report.certificates
         bounds.at(np.ones(1))

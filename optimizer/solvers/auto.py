@@ -15,7 +15,7 @@ def run(request: Request, control: Control) -> Outcome:
     lost = search.archive.best() is None
     proved = request.target is None and not lost
     share = 0.3 if request.front and not lost else 0.6
-    proved = proved or search.close(goal, "Proving the plan", limit * share, max_level=4)
+    proved = proved or search.close(goal, "Proving the plan", limit * share, max_level=5)
     close_front(request, search, limit if proved else limit * 0.85)
     proved = proved or prove(search, goal, control.elapsed + control.remaining * 0.6, _MOST_ARCS)
     if not proved:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ def run(request: Request, control: Control) -> Outcome:
     if request.target is not None or search.archive.best() is None:
         # The search supplies a plan to beat and the prices that prune arcs; HiGHS does the proving.
         search.labels_prove = False
-        search.close(goal, "Searching", control.time_limit * 0.3, max_level=1)
+        search.close(goal, "Searching", control.time_limit * 0.3, max_level=2)
         until = control.time_limit * (0.85 if request.front else 1.0)
         if not prove(search, goal, until):
             search.close(goal, "Searching", until, max_level=4)
@@ -43,9 +44,9 @@ def linear_model(problem: Problem, target: Target, time_limit: float = DEFAULT_T
 
     request, control = Request(problem, target, front=False), Control(time_limit)
     search = open_search(request, control)
-    search.close(TargetGoal(target), "Searching", time_limit / 2, max_level=3)
+    search.close(TargetGoal(target), "Searching", time_limit / 2, max_level=4)
     plan = solution_of(request, outcome(request, search), "milp", control).plan
-    region = list(TargetGoal(target).regions(search.archive, search.bounds))[-1]._replace(budget=target.budget)
+    region = replace(list(TargetGoal(target).regions(search.archive, search.bounds))[-1], budget=target.budget)
     whole = box_of(search, region, search.counts)
     counts = {plan.stops, *np.flatnonzero(region.bounds[0] <= whole.cost).tolist()}
     graphs = [np.empty((0, 4)) for _ in problem.components]
