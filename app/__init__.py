@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from maintplan import availability as availability
     from maintplan import charts as charts
+    from maintplan import fleet as fleet
+    from maintplan.fleet import write_fleet_workbook as write_fleet_workbook
     from maintplan.history import LogOptions as LogOptions
     from maintplan.history import inspect_log as inspect_log
     from maintplan.history import read_history as read_history
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     from maintplan.optimizer.component import Component as Component
     from maintplan.optimizer.evaluation import Evaluation as Evaluation
     from maintplan.optimizer.evaluation import evaluate as evaluate
+    from maintplan.optimizer.fleet.planning import plan_fleet as plan_fleet
+    from maintplan.optimizer.fleet.result import FleetPlan as FleetPlan
     from maintplan.optimizer.front import Front as Front
     from maintplan.optimizer.plan import Plan as Plan
     from maintplan.optimizer.problem import Problem as Problem
@@ -49,14 +53,24 @@ if TYPE_CHECKING:
     from maintplan.study import read_components as read_components
     from maintplan.study import read_schedule as read_schedule
     from maintplan.study import read_study as read_study
+    from maintplan.study import read_vehicles as read_vehicles
     from maintplan.study import write_example as write_example
     from maintplan.workbook import write_workbook as write_workbook
 
     __version__: str
 
 _HOMES = {
+    "fleet": ("write_fleet_workbook",),
     "history": ("LogOptions", "inspect_log", "read_history"),
-    "study": ("Study", "example_tables", "read_components", "read_schedule", "read_study", "write_example"),
+    "study": (
+        "Study",
+        "example_tables",
+        "read_components",
+        "read_schedule",
+        "read_study",
+        "read_vehicles",
+        "write_example",
+    ),
     "workbook": ("write_workbook",),
     "reliability.errors": ("InfeasibleError", "InputError", "MaintplanError", "NoPlanFoundError"),
     "reliability.fits": ("Fits",),
@@ -71,6 +85,8 @@ _HOMES = {
     "optimizer.comparison": ("Comparison", "compare"),
     "optimizer.component": ("Action", "Component"),
     "optimizer.evaluation": ("Evaluation", "evaluate"),
+    "optimizer.fleet.planning": ("plan_fleet",),
+    "optimizer.fleet.result": ("FleetPlan",),
     "optimizer.front": ("Front",),
     "optimizer.plan": ("Plan",),
     "optimizer.problem": ("Problem",),
@@ -80,7 +96,7 @@ _HOMES = {
     "optimizer.solving": ("optimise", "pareto_front", "solve"),
     "optimizer.target": ("Target",),
 }
-_MODULES = {"availability": "availability", "charts": "charts", "rules": "optimizer.rules"}
+_MODULES = {"availability": "availability", "charts": "charts", "fleet": "fleet", "rules": "optimizer.rules"}
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
 if not TYPE_CHECKING:  # a visible __getattr__ would make type checkers accept any misspelt name

@@ -18,6 +18,7 @@ COMMANDS = {
     "sensitivity": "analysis",
     "redundancy": "analysis",
     "compare": "comparing",
+    "fleet": "fleet",
     "export": "planning",
     "serve": "serve",
 }

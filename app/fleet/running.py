@@ -1,0 +1,91 @@
+"""Plan the fleet that a study describes, here or on a Dask cluster."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+
+from maintplan.optimizer.fleet.planning import FLEET_GAP, FLEET_TIME_LIMIT, plan_fleet
+from maintplan.optimizer.fleet.result import FleetPlan
+from maintplan.optimizer.solvers.interface import Progress
+from maintplan.reliability.errors import InputError
+from maintplan.study import Settings, Study, age_warnings
+
+
+def plan_study(
+    study: Study,
+    *,
+    slots: int | Sequence[int] | None = None,
+    fleet_budget: float | Sequence[float] | None = None,
+    time_limit: float | None = None,
+    gap: float = FLEET_GAP,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> FleetPlan:
+    """`plan_fleet` for the study's vehicles, target and rules. What is None comes from its settings.
+
+    A `time_limit` setting that is still the default for one vehicle gives way to the fleet's 300 s.
+    """
+    settings, target = study.settings, study.target
+    slots = settings.slots if slots is None else slots
+    fleet_budget = settings.fleet_budget if fleet_budget is None else fleet_budget
+    ages = study.fleet_ages()
+    if slots is None and fleet_budget is None:
+        raise InputError("Say how many vehicles may stop in a period, with --slots or the setting slots.")
+    if target.budget is not None:
+        raise InputError(
+            "A fleet is planned for a reliability or a failure limit, not for a budget. Give "
+            "--min-reliability or --max-failures; --fleet-budget caps the fleet's spend in a period."
+        )
+    if time_limit is None:
+        time_limit = FLEET_TIME_LIMIT if settings.time_limit == Settings.time_limit else settings.time_limit
+    return plan_fleet(
+        study.problem,
+        ages,
+        slots=slots,
+        min_reliability=target.min_reliability,
+        max_failures=target.max_failures,
+        fleet_budget=fleet_budget,
+        time_limit=time_limit,
+        gap=gap,
+        seed=settings.seed,
+        executor=executor,
+        progress=progress,
+        stop=stop,
+    )
+
+
+def fleet_warnings(study: Study, plan: FleetPlan) -> list[str]:
+    """The study's and the fits' warnings, and one for each component taken well beyond its data."""
+    found = [*study.warnings, *(study.fits.warnings if study.fits else ())]
+    for row, name in enumerate(plan.problem.names):
+        if name in study.fitted:
+            oldest = max(plan.vehicles.values(), key=lambda own: float(own.ages[row, :-1].max()))
+            found += [warning for warning in age_warnings(study, oldest) if warning.startswith(f"{name}:")]
+    return list(dict.fromkeys(found))
+
+
+@contextmanager
+def cluster(address: str, *, timeout: float = 10.0) -> Iterator[Executor]:
+    """An executor on the Dask scheduler at `address`, which must answer within `timeout` seconds."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A cluster needs Dask. Install it with: pip install 'maintplan[cluster]'") from None
+    if not address.strip():
+        raise InputError("The scheduler's address is empty. Give one such as tcp://127.0.0.1:8786.")
+    try:
+        client = Client(address.strip(), timeout=timeout, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, TypeError) as error:
+        raise InputError(
+            f"Cannot reach a Dask scheduler at {address} ({error}). Check the address that `dask scheduler` "
+            "printed, or leave out --scheduler to use this machine."
+        ) from None
+    try:
+        yield client.get_executor(pure=False)
+    finally:
+        with suppress(OSError):  # a scheduler that has gone must not cost the planner a finished plan
+            client.close(timeout=2)

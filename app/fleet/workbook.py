@@ -1,0 +1,136 @@
+"""The workbook of a fleet's plan. Like a vehicle's, it runs again as a study."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from maintplan.fleet import sheets
+from maintplan.fleet.running import fleet_warnings
+from maintplan.fleet.spares import SpareVehicles, spare_vehicles
+from maintplan.optimizer.fleet.result import FleetPlan
+from maintplan.output import Written, check_destination
+from maintplan.reliability.errors import InputError
+from maintplan.study import Study, study_tables
+from maintplan.workbook import styles
+from maintplan.workbook.book import Book, Destination
+from maintplan.workbook.columns import COUNT, MONEY, NUMBER, PROBABILITY, Fact
+from maintplan.workbook.fit_sheets import add_import_report
+from maintplan.workbook.input_sheets import add_inputs, size_warnings, with_room_for_rules
+from maintplan.workbook.plan_sheets import COST_PARTS
+
+T = TypeVar("T")
+
+
+def write_fleet_workbook(
+    destination: Destination,
+    plan: FleetPlan,
+    *,
+    study: Study | None = None,
+    spares: SpareVehicles | None = None,
+    inputs: Iterable[object] = (),
+) -> Written | None:
+    """Write the calendar, depot load, work orders, parts demand and spare vehicles as an Excel workbook.
+
+    `destination` is a path ending in .xlsx, or a binary file object. A path is written atomically and
+    never over one of `inputs` or a file that `study` read. `study` gives the dates and the currency.
+    `spares` defaults to `spare_vehicles(plan, study)`.
+    """
+    if not isinstance(plan, FleetPlan):
+        raise InputError(f"write_fleet_workbook needs a fleet's plan, not a {type(plan).__name__}.")
+    study = _study_of(plan, study or Study(plan.problem))
+    protected = [*([inputs] if isinstance(inputs, str | os.PathLike) else inputs), *study.inputs]
+    if isinstance(destination, str | os.PathLike):
+        check_destination(destination, inputs=protected, suffixes=(".xlsx",))
+    spares = spares or spare_vehicles(plan, study)
+    tables = with_room_for_rules(study_tables(study))
+
+    book = Book(study.settings.currency)
+    _add_summary(
+        book, plan, study, spares, [*plan.notes, *fleet_warnings(study, plan), *size_warnings(tables)]
+    )
+    sheets.add_calendar(book, plan, study)
+    sheets.add_load(book, plan, study)
+    sheets.add_work_orders(book, plan, study)
+    sheets.add_parts(book, plan, study)
+    sheets.add_spares(book, spares, study)
+    sheets.add_vehicles(book, plan)
+    if study.history is not None and study.history.report is not None:
+        add_import_report(book, study.history.report)
+    add_inputs(book, tables)
+    return book.save(destination, inputs=protected)
+
+
+def _study_of(plan: FleetPlan, study: Study) -> Study:
+    """The study that `plan` answers. Ages that the history gave stay with the history."""
+    ages = {
+        name: {component.name: component.initial_age for component in own.problem.components}
+        for name, own in plan.vehicles.items()
+    }
+    try:
+        derived = study.vehicles is None and study.fleet_ages() == ages
+    except InputError:
+        derived = False
+    settings = replace(study.settings, slots=_shortest(plan.slots), fleet_budget=_shortest(plan.fleet_budget))
+    return replace(
+        study, problem=plan.problem, target=plan.target, settings=settings, vehicles=None if derived else ages
+    )
+
+
+def _shortest(values: tuple[T, ...] | None) -> T | tuple[T, ...] | None:
+    return values[0] if values and len(set(values)) == 1 else values
+
+
+def _add_summary(
+    book: Book, plan: FleetPlan, study: Study, spares: SpareVehicles, warnings: Sequence[str]
+) -> None:
+    problem = plan.problem
+    sheet = book.sheet("Summary", study.settings.title or "Fleet maintenance plan")
+    sheet.paragraph(plan.summary()[0], styles.LEAD)
+    sheet.text(plan.gap_in_words)
+    sheet.text(plan.saving_in_words)
+    for warning in warnings:
+        sheet.text(warning, warning=True)
+
+    sheet.heading("Cost")
+    discounted = "Discounted to the start." if problem.discount_rate else ""
+    sheet.facts(
+        [
+            Fact("Total cost", plan.cost, MONEY, discounted),
+            *(Fact(COST_PARTS[part], cost, MONEY) for part, cost in plan.cost_parts.items()),
+            Fact("Lower bound", plan.lower_bound, MONEY, "No plan for this fleet and depot costs less."),
+            *[Fact("Saving", plan.saving, MONEY, "Over planning the vehicles one after another.")]
+            * (plan.saving is not None),
+        ]
+    )
+    sheet.heading("Fleet and depot")
+    weakest = min(plan.vehicles, key=lambda name: plan.vehicles[name].reliability)
+    facts = [
+        Fact("Vehicles", len(plan.vehicles), COUNT),
+        Fact("Periods", problem.periods, COUNT),
+        Fact("Stops", plan.stops, COUNT),
+        Fact("Most stops in a period", int(plan.load.max()), COUNT),
+        Fact("Expected failures", plan.expected_failures, NUMBER, "All vehicles, over the horizon."),
+        Fact("Lowest reliability", plan.vehicles[weakest].reliability, PROBABILITY, f"Vehicle {weakest}."),
+    ]
+    if plan.slots is not None:
+        facts.insert(4, Fact("Periods with a full depot", int((plan.load >= plan.slots).sum()), COUNT))
+    if plan.slot_worth.any():
+        best = int(plan.slot_worth.argmax())
+        where = study.period_labels[best] if study.period_starts else f"period {best + 1}"
+        facts.append(
+            Fact("One more slot saves", plan.slot_worth[best], MONEY, f"About, at best: in {where}.")
+        )
+    sheet.facts(facts)
+    sheet.heading("Spare vehicles")
+    sheet.text(spares.summary()[0])
+    sheet.note(" ".join(spares.notes))
+    if problem.rules:
+        sheet.heading("Rules for every vehicle")
+        sheet.text("; ".join(map(str, problem.rules)) + ".")
+    if study.notes:
+        sheet.heading("Assumed")
+        for note in study.notes:
+            sheet.text(note)

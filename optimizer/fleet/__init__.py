@@ -1,0 +1,1 @@
+"""A whole fleet through one depot, by column generation."""

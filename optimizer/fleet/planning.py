@@ -1,0 +1,101 @@
+"""Plan a whole fleet through one depot, and pass the result through the evaluator."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+
+import numpy as np
+
+from maintplan.optimizer.fleet.depot import MONEY, SLOTS, Depot, with_ages
+from maintplan.optimizer.fleet.result import FleetPlan
+from maintplan.optimizer.plan import OPTIMAL_GAP, Plan, relative_gap
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.schedule import to_schedule
+from maintplan.optimizer.solvers.interface import Control, Progress
+from maintplan.optimizer.solving import stop_on_interrupt
+from maintplan.optimizer.target import Target
+from maintplan.reliability.errors import InputError, require_count, require_number
+from maintplan.reliability.models import Floats
+
+FLEET_TIME_LIMIT = 300.0
+FLEET_GAP = 0.001
+
+
+def plan_fleet(
+    problem: Problem,
+    vehicles: Mapping[str, Mapping[str, float]],
+    *,
+    slots: int | Sequence[int] | None,
+    min_reliability: float | None = None,
+    max_failures: float | None = None,
+    fleet_budget: float | Sequence[float] | None = None,
+    time_limit: float = FLEET_TIME_LIMIT,
+    gap: float = FLEET_GAP,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> FleetPlan:
+    """The schedules of least total cost with which every vehicle meets the target and the rules.
+
+    Each vehicle is `problem` with its own present ages, given by vehicle and component. In a period
+    at most `slots` vehicles stop, and their actions and stops cost at most `fleet_budget`, not
+    discounted; each is one number, one a period, or None for no limit. The search ends once the cost
+    is within the share `gap` of its lower bound, after `time_limit` seconds, on Ctrl-C or when
+    `stop` is set, and keeps its best plan. Vehicles are solved on `executor`, by default in
+    local threads; the plan is the same on any, unless time runs out. Raises InfeasibleError if it is
+    proved that there is no plan, and NoPlanFoundError if none was found.
+    """
+    from maintplan.optimizer.engine.warm_up import warm_up
+    from maintplan.optimizer.fleet.generation import Generator
+    from maintplan.optimizer.fleet.search import FleetSearch
+    from maintplan.optimizer.fleet.workers import Workers
+
+    depot = Depot.of(problem, Target(min_reliability, max_failures), vehicles, slots, fleet_budget)
+    control = Control(require_number("time_limit", time_limit, above=True), progress, stop)
+    gap, seed = require_number("gap", gap, high=0.5), require_count("seed", seed, high=2**31 - 1)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}.")
+    with stop_on_interrupt(control.stop), closing(Workers(executor)) as workers:
+        warm_up(control)
+        control.restart()
+        generator = Generator(depot, workers, control, gap, seed)
+        search = FleetSearch(generator)
+        search.run()
+        assert search.places is not None
+        columns = sorted((generator.pool.columns[at] for at in search.places), key=lambda each: each.kind)
+        plans: dict[int, Plan] = {}
+        for vehicle, column in zip(np.argsort(depot.kind_of, kind="stable").tolist(), columns, strict=True):
+            own = with_ages(problem, depot.ages[column.kind])
+            floor = min(float(search.alone[column.kind]), column.cost)
+            status = "optimal" if relative_gap(column.cost, floor) <= OPTIMAL_GAP else "feasible"
+            plans[vehicle] = Plan(own, to_schedule(own, column.actions), depot.target, "fleet", status, floor)
+        savings = search.savings()
+        plan = FleetPlan(
+            problem=problem,
+            target=depot.target,
+            vehicles={name: plans[vehicle] for vehicle, name in enumerate(depot.names)},
+            slots=None if slots is None else tuple(depot.capacity[SLOTS].astype(int).tolist()),
+            fleet_budget=None if fleet_budget is None else tuple(depot.capacity[MONEY].tolist()),
+            bound=generator.bound,
+            slot_worth=savings[SLOTS],
+            budget_worth=savings[MONEY],
+            sequential_cost=search.sequential_cost,
+            stranded=None if search.turns is None else search.turns.stranded,
+            seconds=control.elapsed,
+            interrupted=control.stop.is_set(),
+            rescued_jobs=workers.rescued,
+        )
+        _verify(plan, depot, np.array([plan.load, plan.spend]))
+    return plan
+
+
+def _verify(plan: FleetPlan, depot: Depot, use: Floats) -> None:
+    for name, own in plan.vehicles.items():
+        if own.violations or own.expected_failures > depot.target.failure_limit:
+            raise RuntimeError(f"the schedule of {name} fails the evaluator's check")
+    if not depot.holds(use):
+        raise RuntimeError("the fleet's schedules together pass the depot's limits")

@@ -1,0 +1,63 @@
+"""Plan vehicles one after another, each taking its best schedule in the room that the others left."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from maintplan.optimizer.engine.instance import Ints
+from maintplan.optimizer.fleet.columns import Tariff
+from maintplan.optimizer.fleet.depot import MONEY, SLOTS
+from maintplan.optimizer.fleet.generation import Generator
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.rules import NoStop, PeriodBudget, Rule
+from maintplan.reliability.models import Floats
+
+
+class Turns(NamedTuple):
+    """`places` are the columns taken. `stranded` vehicles found no schedule in the room left to them."""
+
+    places: list[int]
+    stranded: int
+
+
+def take_turns(generator: Generator, queue: Ints, tariff: Tariff, room: Floats) -> Turns | None:
+    """`queue` holds each vehicle's kind, whose best column at `tariff` is taken as known. None if time ran out."""
+    pool, room = generator.pool, room * (1 + 1e-10)
+
+    def best_fitting(kind: int) -> int:
+        own = np.flatnonzero(pool.kinds == kind)
+        own = own[(pool.uses[own] <= room).all(axis=(1, 2))]
+        return min(own.tolist(), key=lambda place: pool.columns[place].value(tariff), default=-1)
+
+    def outdated(kind: int) -> bool:
+        # Room only shrinks, so a schedule that was the best stays the best while it fits.
+        return best[kind] >= 0 and not (pool.uses[best[kind]] <= room).all()
+
+    firsts = np.flatnonzero(pool.ranks(tariff) == 0)
+    best = dict(zip(pool.kinds[firsts].tolist(), firsts.tolist(), strict=True))
+    places, ahead = [], max(12, len(queue) // 20)
+    for turn, kind in enumerate(queue.tolist()):
+        if outdated(kind):
+            kinds = [each for each in np.unique(queue[turn : turn + ahead]).tolist() if outdated(each)]
+            known = [best_fitting(each) for each in kinds]
+            ceilings = np.array([np.inf if at < 0 else pool.columns[at].value(tariff) for at in known])
+            narrowed = _within(generator.depot.problem, room)
+            generator.ask(np.array(kinds), tariff, 0, ceilings=ceilings, problem=narrowed)
+            if generator.expired():
+                return None
+            best |= {each: best_fitting(each) for each in kinds}
+        if best[kind] >= 0:
+            places.append(best[kind])
+            room = room - pool.uses[best[kind]]
+    return Turns(places, len(queue) - len(places))
+
+
+def _within(problem: Problem, room: Floats) -> Problem:
+    rules: list[Rule] = [NoStop((np.flatnonzero(room[SLOTS] < 1) + 1).tolist())]
+    most = problem.stop_costs + problem.action_costs.max(axis=1).sum()
+    for period in np.flatnonzero((room[MONEY] < most) & (room[SLOTS] >= 1)).tolist():
+        rules.append(PeriodBudget(max(0.0, float(room[MONEY, period]) * (1 - 2e-9)), [period + 1]))
+    return replace(problem, rules=[*problem.rules, *rules])
