@@ -27,6 +27,8 @@ STYLE = f"""<style>
 [data-testid=stMain] h2 {{font-size: 1.6rem; padding: .4rem 0 .7rem}}
 [data-testid=stMain] h3 {{font-size: 1.15rem; padding: .5rem 0 .7rem}}
 [data-testid=stMain] hr {{margin: 1rem 0}}
+[data-testid=stElementContainer]:has([data-testid=stVegaLiteChart]) [data-testid=stElementToolbar],
+.st-key-schedule [data-testid=stElementToolbar] {{display: none}}
 .mp {{overflow-wrap: anywhere}}
 .mp p, .mp ul {{margin: 0}}
 .mp-quiet {{color: #55606b; font-size: .92rem}}

@@ -50,7 +50,8 @@ def with_edits(base: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
     for position, cells in edits.get("edited_rows", {}).items():
         rows[int(position)] |= cells
     rows = [row for position, row in enumerate(rows) if position not in edits.get("deleted_rows", ())]
-    return pd.DataFrame([*rows, *edits.get("added_rows", ())], columns=base.columns).astype(base.dtypes)
+    table = pd.DataFrame([*rows, *edits.get("added_rows", ())], columns=base.columns, dtype="string")
+    return table.replace(r"^\s*$", pd.NA, regex=True)
 
 
 def keyed(desk: Desk, name: str, default: Any) -> str:
@@ -84,7 +85,7 @@ def choice(
 
 
 def table(desk: Desk, name: str, columns: Sequence[str] | None = None, **options: Any) -> pd.DataFrame:
-    """An editor for `desk.tables[name]`."""
+    """An editor for `desk.tables[name]`. Its cells are text: a number cell discards a typed 12,500."""
     editors, frame = _register("editors"), desk.tables[name]
     editor = editors.get(name)
     in_use = editor and editor.key in st.session_state and editor.latest is frame

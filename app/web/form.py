@@ -50,6 +50,9 @@ class Form:
         with value_at:
             if kind != "cheapest":
                 fields.text(self.desk, f"target:{kind}", "Target value", TARGETS[kind].example)
+                if not self.desk.typed.get(f"target:{kind}"):
+                    display.quiet("Enter a value to go on.")
+                    return None
             with display.errors_here():
                 return inputs.target(self.desk)
         return None
@@ -60,7 +63,8 @@ class Form:
             return inputs.study(self.desk, *extra, without=without)
         except inputs.FieldError as error:
             if error.field == "start":
-                display.note("info", str(error))
+                here = "Components" in self._places
+                display.note("info", str(error).replace(" in step 3", " above") if here else str(error))
             elif error.field in self._places:
                 with self._places[error.field]:
                     display.note("error", str(error))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from maintplan.web.desk import Desk
 from maintplan.web.labels import COST_COLUMNS, LOG_OPTIONS, SETTINGS, TABLES, TARGETS
 
 COSTS = ("failure_cost", "maintenance_cost", "replacement_cost")
+TEXT_COLUMNS = ("component", "clock", "group")
 SHEETS = ("Rules", "Levels", "Current schedule", "Vehicles")
 SEARCH_SETTINGS = ("solver", "time_limit", "seed")
 FLEET_SETTINGS = ("slots", "fleet_budget")
@@ -55,11 +57,12 @@ def fits(desk: Desk, history: mp.History, *, as_chosen: bool = True) -> mp.Fits:
     """Every component of the log, fitted as the study will fit it."""
     usual = desk.typed.get("model", "auto")
     models = {name: desk.typed.get(model_field(name), usual) for name in history.components if as_chosen}
-    rows = desk.tables["Components"].to_dict("records") if "Components" in desk.tables else []
-    given = {model_field(str(row["component"])): row["age_factor"] for row in rows}
-    factors = {
-        name: given[key] for name in history.components if 0 <= given.get(key := model_field(name), -1) <= 1
-    }
+    costs, factors = desk.tables.get("Components"), {}
+    logged = {model_field(name): name for name in history.components}
+    for name, typed in () if costs is None else costs[["component", "age_factor"]].dropna().to_numpy():
+        with suppress(mp.InputError):  # step 3 says what is wrong with it
+            if model_field(name) in logged and 0 <= (factor := parse_number(typed)) <= 1:
+                factors[logged[model_field(name)]] = factor
     estimator = desk.typed.get("estimator", "least-squares")
     return desk.remember(
         f"fits {as_chosen}",
@@ -106,14 +109,32 @@ def study(desk: Desk, *extra: str, without: str = "") -> mp.Study:
 
 
 def _typed(desk: Desk, name: str) -> str:
-    """The page writes money as 12,500, so in an amount that is never twelve and a half."""
     text: str = desk.typed.get(name, "").strip()
-    grouped = name in MONEY and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text)
-    return text.replace(",", "") if grouped else text
+    return _ungrouped(text) if name in MONEY else text
+
+
+def _ungrouped(amount: str) -> str:
+    """The page writes money as 12,500, so in an amount that is never twelve and a half."""
+    return amount.replace(",", "") if re.fullmatch(r"\D*[1-9]\d{0,2}(,\d{3})+(\.\d+)?\D*", amount) else amount
+
+
+def _number(typed: Any, component: Any, column: str) -> float | None:
+    """Cell by cell, so that a decimal comma in one never changes how another is read."""
+    if pd.isna(typed):
+        return None
+    try:
+        return parse_number(_ungrouped(typed) if column in COSTS else typed)
+    except mp.InputError as error:
+        row = "a row with no name" if pd.isna(component) else component
+        raise FieldError("Components", f"Costs, {row}, {COST_COLUMNS[column].name}: {error}") from None
 
 
 def _components(desk: Desk, costs: pd.DataFrame) -> pd.DataFrame:
-    costs = costs[has_costs(costs)]
+    costs = costs[has_costs(costs)].copy()
+    for heading in costs.columns:
+        if (name := plain_name(heading)) not in TEXT_COLUMNS:
+            cells = zip(costs[heading], costs["component"], strict=True)
+            costs[heading] = [_number(typed, component, name) for typed, component in cells]
     # A row with one pair of parameters is not fitted, so the choice of step 2 does not apply to it.
     fitted = costs["gamma"].isna() == costs["a0"].isna()
     models = [desk.typed.get(model_field(str(name))) for name in costs["component"]]

@@ -60,6 +60,19 @@ LOG_OPTIONS = {
     "decimal": Label("Decimal mark"),
     "delimiter": Label("Column separator"),
 }
+LOG_COLUMNS = {
+    "unit": Label("Vehicle or machine"),
+    "component": Label("Component"),
+    "date": Label("Date"),
+    "time": Label("Age at the event", help="For a log without dates: hours, km or the like."),
+    "gap": Label("Time since the last event", help="For a log with neither dates nor ages."),
+    "event": Label("Event code", help="Without one, every row is a failure."),
+    "in_service": Label("Date into service"),
+    "retired": Label("Date retired"),
+    "cost": Label("Cost"),
+    "downtime": Label("Downtime"),
+}
+DECIMAL_MARKS = {"": "Find it from the file", "point": "Point: 1.5", "comma": "Comma: 1,5"}
 COST_COLUMNS = {
     "component": Label("Component"),
     "failure_cost": Label("Failure cost", help="All that one failure costs, lost service included."),
@@ -112,13 +125,20 @@ _FLAGS = {name: label.name for name, label in (LOG_OPTIONS | SETTINGS | TARGETS)
 }
 _PHRASES = {
     "(--model constant, or a model column)": "in step 2",
+    "with --decimal point": "with a decimal point",
+    "with --decimal comma. Give one of the two.": (
+        "with a decimal comma. Leave out the thousands separator, or for a file choose its --decimal."
+    ),
+    "--date-order dmy or --date-order mdy": "--date-order",
+    "--date-order dmy or mdy": "--date-order",
+    "--column date=HEADING, time=HEADING or gap=HEADING": "the drop-downs under --column",
     "--duplicates drop leaves": "“Repeated rows” can leave",
     "The study, sheet Settings": "Settings",
     **{f"The study, sheet {sheet}": name for sheet, name in TABLES.items()},
     "The study, sheet ": "",
 }
-# A flag with the sample of its value, which is written for a terminal.
-_FLAG = re.compile(r"""(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: (?:"[^"]*=[^"]*"|'[^']*=[^']*'|\S+=[\w*]+))?""")
+_FLAG = re.compile(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
+_COLUMN_FLAG = re.compile(rf"--column ({'|'.join(LOG_COLUMNS)})=(HEADING|none)?")
 _NAMES = {name: label.name for name, label in (COST_COLUMNS | SETTINGS).items() if "_" in name}
 
 
@@ -129,9 +149,13 @@ def in_page_words(message: str) -> str:
         name = _FLAGS.get(found[1].replace("-", "_"))
         return f"“{name}”" if name else found[0]
 
+    def column(found: re.Match[str]) -> str:
+        value = {"HEADING": "", "none": " as (not used)", None: " as "}[found[2]]
+        return f"“{LOG_COLUMNS[found[1]].name}”{value}"
+
     for phrase, ours in _PHRASES.items():
         message = message.replace(phrase, ours)
-    message = _FLAG.sub(field, message)
+    message = _FLAG.sub(field, _COLUMN_FLAG.sub(column, message))
     return re.sub(
         rf"(?<![\w'\"/.=-])({'|'.join(_NAMES)})(?![\w'\"=]|\.\w)", lambda m: f"“{_NAMES[m[1]]}”", message
     )

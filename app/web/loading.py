@@ -9,12 +9,11 @@ import pandas as pd
 
 import maintplan as mp
 from maintplan.study import COMPONENT_COLUMNS, RULE_COLUMNS, study_tables
-from maintplan.tables import Source, normalise, read_table
+from maintplan.tables import Source, TableFormat, normalise, read_table
 from maintplan.web.desk import Desk, Upload
-from maintplan.web.inputs import COSTS, MONEY, SHEETS, model_field, plain_name
+from maintplan.web.inputs import COSTS, MONEY, SHEETS, TEXT_COLUMNS, model_field, plain_name
 from maintplan.web.labels import COST_COLUMNS, MODELS, SETTINGS, TARGETS
 
-TEXT_COLUMNS = ("component", "clock", "group")
 _UNITLESS = ("age_factor", "gamma", "delta", "a0", "a1")
 
 
@@ -61,21 +60,26 @@ def _open_study(desk: Desk, study: mp.Study) -> None:
 
 def as_typed(value: Any, money: bool = False) -> str:
     """A value as text that reads back to the last digit."""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return f"{value:,.0f}" if money else f"{value:.0f}"
+    if isinstance(value, float):
+        return (f"{value:,}" if money else str(value)).removesuffix(".0")
     return str(value)
 
 
-def open_costs(desk: Desk, source: Source) -> list[str]:
+def open_costs(desk: Desk, source: Source, decimal: str = "") -> list[str]:
     """Take a cost table with its blanks and its faults, so that they can be mended on the page."""
-    table = read_table(source, COMPONENT_COLUMNS, sheet=("Components", "Costs"))
+    table = read_table(
+        source, COMPONENT_COLUMNS, sheet=("Components", "Costs"), format=TableFormat(decimal=decimal)
+    )
     table.require("component", *COSTS)
     columns: dict[str, Any] = {}
     renamed = []
     for name in (name for name in COST_COLUMNS if name in table):
         unit, heading = table.unit_of(name), table.header(name)
-        values = _texts(table.texts(name)) if name in TEXT_COLUMNS else table.numbers(name)
-        columns[f"{name} ({unit})" if unit and name not in (*TEXT_COLUMNS, *_UNITLESS) else name] = values
+        values = table.texts(name) if name in TEXT_COLUMNS else table.numbers(name).tolist()
+        kept = f"{name} ({unit})" if unit and name not in (*TEXT_COLUMNS, *_UNITLESS) else name
+        columns[kept] = [
+            None if pd.isna(value) else as_typed(value, name in COSTS) or None for value in values
+        ]
         if not normalise(heading).startswith(normalise(name)):
             renamed.append(f"{heading!r} as {COST_COLUMNS[name].name}")
     desk.tables["Components"] = costs_grid(pd.DataFrame(columns))
@@ -91,15 +95,10 @@ def open_costs(desk: Desk, source: Source) -> list[str]:
     ]
 
 
-def _texts(values: list[str]) -> pd.Series[Any]:
-    return pd.Series([value or None for value in values], dtype="string")
-
-
 def costs_grid(given: pd.DataFrame) -> pd.DataFrame:
     """`given` with every column that a cost table can have, in the usual order."""
     headings = {name: name for name in COST_COLUMNS} | {plain_name(each): each for each in given.columns}
-    kinds = {each: "string" if name in TEXT_COLUMNS else "float64" for name, each in headings.items()}
-    return given.reindex(columns=list(headings.values())).astype(kinds).reset_index(drop=True)
+    return given.reindex(columns=list(headings.values())).astype("string").reset_index(drop=True)
 
 
 def rules_grid(given: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -110,7 +109,8 @@ def rules_grid(given: pd.DataFrame | None = None) -> pd.DataFrame:
 
 def schedule_grid(schedule: Mapping[str, str]) -> pd.DataFrame:
     rows = [
-        {"component": name} | {str(period): letter.strip("-") for period, letter in enumerate(letters, 1)}
+        {"component": name}
+        | {str(period): letter.strip("-") or None for period, letter in enumerate(letters, 1)}
         for name, letters in schedule.items()
     ]
     return pd.DataFrame(rows, dtype="string")

@@ -67,6 +67,11 @@ def is_edited(desk: Desk) -> bool:
     return grid is not None and schedule_in(grid) != desk.results.get("unedited")
 
 
+def prefer(desk: Desk, which: str, schedule: object) -> None:
+    """The later steps take the "best" or the planner's "own" schedule, whichever changed last."""
+    desk.remember(f"preferred {which}", (schedule,), lambda: desk.typed.update(which=which))
+
+
 def outdated_note(remedy: str) -> None:
     display.note("warning", f"The inputs have changed since this was worked out. {remedy}", "Out of date")
 

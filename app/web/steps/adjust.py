@@ -21,6 +21,11 @@ def show(desk: Desk) -> None:
     problem, best = study.problem, plans.optimised(desk)
     if not plans.is_edited(desk):
         _start_from(desk, _starting_point(study, best))
+    else:
+        plans.prefer(desk, "own", desk.tables["Schedule"])
+    if best and not best.outdated and desk.results.get("unedited") != dict(best.plan.schedule):
+        words = "This is your earlier schedule. “Undo all my changes” brings the one that step 4 now shows."
+        display.note("info", words)
     actions = {action.code: action.name for each in problem.components for action in each.actions[1:]}
     key = ", ".join(f"{code} for {name}" for code, name in actions.items())
     display.quiet(f"Click a cell, type {key}, and press Enter. Delete empties it.")

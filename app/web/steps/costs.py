@@ -12,7 +12,7 @@ import maintplan as mp
 from maintplan.web import display, fields, inputs, loading
 from maintplan.web.desk import Desk
 from maintplan.web.form import Form
-from maintplan.web.labels import COST_COLUMNS
+from maintplan.web.labels import COST_COLUMNS, DECIMAL_MARKS
 
 _USUAL_COLUMNS = ("component", *inputs.COSTS, "age_factor", "initial_age")
 _RULES = {
@@ -73,7 +73,8 @@ def show(desk: Desk) -> None:
 
 def _show_costs(desk: Desk, form: Form, history: mp.History | None) -> None:
     st.subheader("Costs", anchor=False)
-    logged = list(history.components) if history else []
+    failures = history.summary()["failures"].sort_values(ascending=False, kind="stable") if history else None
+    logged = [] if failures is None else list(failures.index)
     if "Components" not in desk.tables:
         desk.tables["Components"] = loading.costs_grid(pd.DataFrame({"component": logged}))
     costs = desk.tables["Components"]
@@ -91,11 +92,12 @@ def _show_costs(desk: Desk, form: Form, history: mp.History | None) -> None:
         fields.table(desk, "Components", shown, num_rows="dynamic", column_config=config)
     form.place("Components")
 
-    upload, more = st.columns(2)
+    upload, decimal, more = st.columns([3, 2, 3])
+    with decimal:
+        mark = fields.choice(desk, "costs:decimal", "Decimal mark of the upload", DECIMAL_MARKS)
     with upload:
-        fields.upload(
-            desk, "costs", "Or upload a cost table", lambda files: loading.open_costs(desk, files[0].open())
-        )
+        label = "Or upload a cost table"
+        fields.upload(desk, "costs", label, lambda files: loading.open_costs(desk, files[0].open(), mark))
     with more:
         st.multiselect(
             "More columns",
@@ -115,12 +117,11 @@ def _show_costs(desk: Desk, form: Form, history: mp.History | None) -> None:
 def _column(name: str, heading: str, desk: Desk) -> Any:
     label = COST_COLUMNS[name]
     title = label.name + heading.removeprefix(name)
-    if name in loading.TEXT_COLUMNS:
-        return st.column_config.TextColumn(title, help=label.help)
     if name in inputs.COSTS and name == heading and (currency := desk.typed.get("currency")):
         title += f" ({currency})"
-    precise = name in ("gamma", "delta", "a0", "a1")
-    return st.column_config.NumberColumn(title, help=label.help, format="%.6g" if precise else "localized")
+    return st.column_config.TextColumn(
+        title, help=label.help, alignment="left" if name in inputs.TEXT_COLUMNS else "right"
+    )
 
 
 def _units(desk: Desk, history: mp.History | None) -> dict[str, str]:
@@ -141,7 +142,7 @@ def _show_rules(desk: Desk, form: Form) -> None:
     text = st.column_config.TextColumn
     config = {
         "rule": st.column_config.SelectboxColumn(
-            "Rule", options=list(_RULES), format_func=_RULES.__getitem__
+            "Rule", width="medium", options=list(_RULES), format_func=_RULES.__getitem__
         ),
         "component": st.column_config.SelectboxColumn("Component", options=list(dict.fromkeys(names))),
         "periods": text("In periods", help="Such as 3, 7-9."),

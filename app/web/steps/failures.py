@@ -29,7 +29,7 @@ def show(desk: Desk) -> None:
     names = sorted(fits, key=lambda name: -fits[name].failures)
     if len(names) > 1:
         _show_overview(fits, names)
-    estimator, group, _ = st.columns(3)
+    estimator, group = st.columns([1, 3])
     with estimator:
         Form(desk).setting("estimator")
     groups = {names[first]: names[first : first + _AT_ONCE] for first in range(0, len(names), _AT_ONCE)}

@@ -42,7 +42,7 @@ def show(desk: Desk) -> None:
         seconds = fields.number(desk, "fleet:time_limit", "Time limit in seconds", 300, min_value=1, step=30)
     with st.container():
         study = _fleet_study(form, target)
-    if st.button("Plan the fleet", type="primary", disabled=study is None or "fleet" in desk.jobs) and study:
+    if st.button("Plan the fleet", type="primary", disabled="fleet" in desk.jobs) and study:
         searching.start(desk, "fleet", partial(_search, study, seconds))
     with st.container():
         if "fleet" in desk.jobs:

@@ -6,23 +6,11 @@ import streamlit as st
 
 import maintplan as mp
 from maintplan.history import EVENT_CHOICES, ROLES, LogOutline
-from maintplan.web import display, fields, inputs, loading
-from maintplan.web.desk import Desk
-from maintplan.web.labels import LOG_OPTIONS, Label, in_page_words
+from maintplan.web import display, fields, inputs, loading, plans
+from maintplan.web.desk import Desk, Upload
+from maintplan.web.labels import DECIMAL_MARKS, LOG_COLUMNS, LOG_OPTIONS, in_page_words
 
 _EXAMPLES = {"fleet-log": "Simulated fleet", "metrorail": "Metrorail coach"}
-_ROLES = {
-    "unit": Label("Vehicle or machine"),
-    "component": Label("Component"),
-    "date": Label("Date"),
-    "time": Label("Age at the event", help="For a log without dates: hours, km or the like."),
-    "gap": Label("Time since the last event", help="For a log with neither dates nor ages."),
-    "event": Label("Event code", help="Without one, every row is a failure."),
-    "in_service": Label("Date into service"),
-    "retired": Label("Date retired"),
-    "cost": Label("Cost"),
-    "downtime": Label("Downtime"),
-}
 _EVENTS = {
     "start": "Observation starts",
     "end": "Observation ends",
@@ -33,7 +21,7 @@ _FOUND = {"": "Find it from the file"}
 _CHOICES = {
     "duplicates": {"keep": "Keep them", "drop": "Leave them out"},
     "date_order": _FOUND | {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"},
-    "decimal": _FOUND | {"point": "Point: 1.5", "comma": "Comma: 1,5"},
+    "decimal": DECIMAL_MARKS,
     "delimiter": _FOUND | {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab"},
 }
 _ACROSS, _MOST_CODES = 5, 29
@@ -87,7 +75,7 @@ def _show_sources(desk: Desk) -> None:
             desk,
             "workbook",
             "Workbook",
-            lambda files: loading.open_workbook(desk, files[0]),
+            lambda files: _carry_on(desk, files[0]),
             label_visibility="collapsed",
         )
     with examples:
@@ -101,6 +89,12 @@ def _show_sources(desk: Desk) -> None:
                     with st.spinner("Opening"):
                         loading.open_example(desk, name)
                     st.rerun()
+
+
+def _carry_on(desk: Desk, file: Upload) -> list[str]:
+    warnings = loading.open_workbook(desk, file)
+    plans.prefer(desk, "own", desk.tables.get("Schedule"))
+    return warnings
 
 
 def _show_totals(history: mp.History) -> None:
@@ -119,7 +113,7 @@ def _show_totals(history: mp.History) -> None:
 
 
 def _show_mapping(desk: Desk, log: LogOutline) -> None:
-    about_codes = "--event" in log.problem and bool(log.event_codes)
+    question, about_codes, _ = log.problem.partition(" Say what each means")
     if log.problem and not about_codes:
         display.note("error", log.problem)
     # A choice that makes the log unreadable must stay on view, so that it can be taken back.
@@ -128,15 +122,16 @@ def _show_mapping(desk: Desk, log: LogOutline) -> None:
         headings = {"none": "(not used)"} | {heading: heading for heading in log.columns}
         for column, role in zip(_cells(len(ROLES)), ROLES, strict=True):
             with column:
-                label, found = _ROLES[role], log.mapping.get(role, "none")
+                label, found = LOG_COLUMNS[role], log.mapping.get(role, "none")
                 fields.choice(desk, f"column:{role}", label.name, headings, found, help=label.help)
     if log.event_codes:
         st.subheader("Event codes", anchor=False)
         with st.container():
             if about_codes:
-                display.note("error", log.problem)
+                display.note("warning", f"{question} Choose below what each means.", "One thing to settle")
         _show_events(desk, log)
-    with st.expander("Dates, units and file format"):
+    at_fault = any(f"--{name.replace('_', '-').removesuffix('s')}" in log.problem for name in LOG_OPTIONS)
+    with st.expander("Dates, units and file format", expanded=at_fault or bool(desk.prefixed("log:"))):
         for column, (name, label) in zip(_cells(len(LOG_OPTIONS), 4), LOG_OPTIONS.items(), strict=True):
             with column:
                 if name in _CHOICES:

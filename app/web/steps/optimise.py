@@ -8,8 +8,6 @@ from functools import partial
 import streamlit as st
 
 import maintplan as mp
-from maintplan.optimizer.solvers.interface import Control, Request
-from maintplan.optimizer.solving import run
 from maintplan.web import display, inputs, plans, searching
 from maintplan.web.desk import Desk, Solved
 from maintplan.web.form import Form
@@ -29,8 +27,10 @@ def show(desk: Desk) -> None:
         study = form.study(*inputs.SEARCH_SETTINGS)
     with button:
         st.space(12)
-        ready = study is not None and target is not None and "plan" not in desk.jobs
-        if st.button("Optimise", type="primary", disabled=not ready, width="stretch") and study and target:
+        # Never disabled for a missing value: a field is only read on leaving it, as by this click.
+        busy = "plan" in desk.jobs
+        if st.button("Optimise", type="primary", disabled=busy, width="stretch") and study and target:
+            desk.typed["which"] = "best"
             searching.start(desk, "plan", partial(_search, study, target))
     with st.container():
         if "plan" in desk.jobs:
@@ -38,7 +38,7 @@ def show(desk: Desk) -> None:
         display.notices(desk.notices.get("plan", ()))
     if shown := plans.optimised(desk):
         _show_result(desk, shown, target)
-    elif ready:
+    elif study and not busy:
         display.quiet(
             "One search finds the plan for your target, and the best schedule at every other level of "
             "reliability too. You can then compare them without waiting again."
@@ -47,8 +47,15 @@ def show(desk: Desk) -> None:
 
 def _search(study: mp.Study, target: mp.Target, job: Job[Solved]) -> Solved:
     settings = study.settings
-    control = Control(settings.time_limit, job.report, job.stop)
-    plan, front = run(Request(study.problem, target, True, settings.seed), settings.solver, control)
+    plan, front = mp.optimise(
+        study.problem,
+        **vars(target),
+        solver=settings.solver,
+        time_limit=settings.time_limit,
+        seed=settings.seed,
+        progress=job.report,
+        stop=job.stop,
+    )
     return Solved(study, plan, front)
 
 
@@ -64,6 +71,7 @@ def _show_result(desk: Desk, shown: plans.Shown, target: mp.Target | None) -> No
                 plans.for_target(desk, solved)
         except mp.NoPlanFoundError as error:
             display.note("warning", f"{error} Below is still the plan for {plan.target}.", "Target not met")
+    plans.prefer(desk, "best", plan)
     plans.show_figures(shown)
     front, words = st.columns([3, 2], gap="large")
     with front:
@@ -75,12 +83,11 @@ def _show_result(desk: Desk, shown: plans.Shown, target: mp.Target | None) -> No
         )
     with words:
         display.quiet("Click a point on the curve, or type another target, to see that schedule.")
-        display.note("good" if plan.status == "optimal" else "info", plan.gap_in_words, "How good it is")
-        if plan is not solved.plan:
-            display.quiet(
-                f"This plan is read off the curve, so that holds for its own {plan.expected_failures:.5g} "
-                "expected failures. Press Optimise to search for your exact target."
-            )
+        gap = plan.gap_in_words
+        if plan is not solved.plan:  # a point's bound says nothing of less reliable schedules
+            gap = gap.replace("that meets the target", "as reliable as this one")
+            gap += " It is read off the curve; Optimise searches for your exact target."
+        display.note("good" if plan.status == "optimal" else "info", gap, "How good it is")
         plans.show_saving(shown)
         display.bullets(plan.notes)
     plans.show_schedule(shown)
