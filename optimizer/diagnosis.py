@@ -12,8 +12,8 @@ import numpy as np
 
 from maintplan.optimizer.engine.goals import TargetGoal
 from maintplan.optimizer.engine.search import Search, usable_cores
-from maintplan.optimizer.engine.workspace import Workspace
 from maintplan.optimizer.engine.warm_up import warm_up
+from maintplan.optimizer.engine.workspace import Workspace
 from maintplan.optimizer.plan import OPTIMAL_GAP, relative_gap
 from maintplan.optimizer.problem import Problem
 from maintplan.optimizer.rules import Rule
@@ -90,7 +90,9 @@ def _at_fault(problem: Problem, target: Target, limit: float, clock: Control) ->
     return tuple(map(str, needed))
 
 
-def _unreachable(problem: Problem, target: Target, extreme: _Extreme, rules: tuple[str, ...]) -> InfeasibleError:
+def _unreachable(
+    problem: Problem, target: Target, extreme: _Extreme, rules: tuple[str, ...]
+) -> InfeasibleError:
     message, best = f"No schedule meets the target of {target}.", {}
     reached = extreme.reached
     if math.isfinite(reached):

@@ -46,6 +46,8 @@ class Plan(Evaluation):
             return f"Proved optimal: no schedule {claim}."
         if self.lower_bound is None or self.gap is None:
             return f"The {self.solver} solver proves no bound, so a better schedule may exist."
+        if self.lower_bound <= 0:
+            return "The search ended before it proved a bound, so a better schedule may exist."
         saving = f"{math.ceil(self.gap * 10_000) / 100:.2f} % ({self.cost - self.lower_bound:,.0f})"
         words = f"Not proved optimal: a schedule {'as reliable' if budgeted else 'that meets the target'}"
         words += f" could cost at most {saving} less."

@@ -40,10 +40,13 @@ def optimise(
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
     options: Mapping[str, Any] | None = None,
+    stop: threading.Event | None = None,
 ) -> Solution:
     """The plan for a target and the whole front, within one time limit. See `solve`."""
     target = Target(min_reliability, max_failures, budget)
-    return run(Request(problem, target, True, seed, options or {}), solver, Control(time_limit, progress))
+    return run(
+        Request(problem, target, True, seed, options or {}), solver, Control(time_limit, progress, stop)
+    )
 
 
 def solve(
@@ -57,15 +60,16 @@ def solve(
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
     options: Mapping[str, Any] | None = None,
+    stop: threading.Event | None = None,
 ) -> Plan:
     """The cheapest schedule with `min_reliability` or `max_failures`, or the safest within `budget`.
 
-    With no target it is the cheapest of all. The search ends at a proof, after `time_limit` seconds
-    or on Ctrl-C, and keeps its best plan. `options` go to the solver. Raises InfeasibleError if it
+    With no target it is the cheapest of all. The search ends at a proof, after `time_limit` seconds,
+    on Ctrl-C or when `stop` is set, and keeps its best plan. `options` go to the solver. Raises InfeasibleError if it
     is proved that no schedule meets the request, and NoPlanFoundError if none was found.
     """
     request = Request(problem, Target(min_reliability, max_failures, budget), False, seed, options or {})
-    return run(request, solver, Control(time_limit, progress)).plan
+    return run(request, solver, Control(time_limit, progress, stop)).plan
 
 
 def pareto_front(
@@ -76,9 +80,12 @@ def pareto_front(
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
     options: Mapping[str, Any] | None = None,
+    stop: threading.Event | None = None,
 ) -> Front:
     """Schedules from the cheapest to the most reliable, to within 0.02 % in cost. See `solve`."""
-    return run(Request(problem, None, True, seed, options or {}), solver, Control(time_limit, progress)).front
+    return run(
+        Request(problem, None, True, seed, options or {}), solver, Control(time_limit, progress, stop)
+    ).front
 
 
 def run(request: Request, solver: str, control: Control) -> Solution:
@@ -99,7 +106,9 @@ def solution_of(request: Request, outcome: Outcome, solver: str, control: Contro
 
     target = request.target or Target()
     least = 0.0 if outcome.bound is None else outcome.bound(np.array([target.failure_limit]))[0]
-    raise explain(request.problem, target, solver, control, bool(np.isinf(least) or least > target.cost_limit))
+    raise explain(
+        request.problem, target, solver, control, bool(np.isinf(least) or least > target.cost_limit)
+    )
 
 
 @contextmanager

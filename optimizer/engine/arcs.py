@@ -9,18 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from maintplan.optimizer.component import LEAVE
-from maintplan.optimizer.engine import labels
 from maintplan.optimizer.engine.grid import Grid
 from maintplan.optimizer.engine.guides import Guides, build_guides, table_bytes
-from maintplan.optimizer.engine.instance import Instance, Ints
+from maintplan.optimizer.engine.instance import Instance
+from maintplan.optimizer.engine.own_fronts import add_fronts, own_fronts
 from maintplan.optimizer.engine.prices import Priced, Prices, scale_prices
 from maintplan.optimizer.engine.workspace import MEMORY, Workspace
-from maintplan.optimizer.front import nondominated
 from maintplan.reliability.models import Floats
 
 # The columns of an arc: it leaves the node (PERIOD, AGE, DUE) by ACTION.
 PERIOD, AGE, DUE, ACTION = range(4)
 _CORNERS = 24
+# With more components, the others can leave one almost anything.
+_MOST_NARROWED = 12
 
 
 class Box(NamedTuple):
@@ -57,9 +58,9 @@ def viable_arcs(
         return [np.empty((0, 4)) for _ in rows]
 
     ceilings = [(alone[:, row] + spare)[:, None] for row in rows]
-    if counted and np.isfinite(box.failures):
+    if counted and np.isfinite(box.failures) and len(rows) <= _MOST_NARROWED:
         left_over = Box(box.counts, box.cost - guides.tails[1, 0, 0], box.failures)
-        ceilings = _narrow(space, grid, left_over, ladder, ceilings, expired)
+        ceilings = _narrow(space, grid, left_over, ladder, ceilings)
     priced = [Priced.of(instance, each) for each, _ in sources]
     graphs = []
     for row in rows:
@@ -132,60 +133,30 @@ def _expand(
             np.minimum.at(spent[guide], merged.ravel(), values)
     for period in range(len(layers) - 2, -1, -1):
         ends, starts = heads(instance, row, layers[period]), layers[period + 1]
-        layers[period] = layers[period][np.isin(ends[:, AGE] + 1j * ends[:, DUE], starts[:, AGE] + 1j * starts[:, DUE])]
+        layers[period] = layers[period][
+            np.isin(ends[:, AGE] + 1j * ends[:, DUE], starts[:, AGE] + 1j * starts[:, DUE])
+        ]
     return np.vstack(layers) if sum(map(len, layers)) <= most else None
 
 
 def _narrow(
-    space: Workspace, grid: Grid, box: Box, ladder: list[Prices], ceilings: list[Floats], expired: Callable[[], bool]
+    space: Workspace, grid: Grid, box: Box, ladder: list[Prices], ceilings: list[Floats]
 ) -> list[Floats]:
     """Hold each component to the cost and failures that the others' own fronts can leave it."""
     price = ladder[0].failure
-    fronts = []
-    for row, ceiling in enumerate(ceilings):
-        front = None if expired() else _own_front(space, grid, row, box, ladder[0], float(ceiling[1, 0]))
-        if front is None:
-            return ceilings
-        if not len(front):
-            return [ceiling[:, :0] for ceiling in ceilings]
-        fronts.append(front)
-    values = [float((front @ [1.0, price]).min()) for front in fronts]
-    spare = (box.cost + price * box.failures) * (1 + 1e-11) - sum(values)
+    ceiling = box.cost + price * box.failures
+    fronts = own_fronts(space.instance, grid, box.counts.stop - 1, price, ceiling, np.zeros(1, dtype=bool))
     narrowed = []
-    for row, own in enumerate(fronts):
-        others = np.zeros((1, 2))
-        for front in fronts[:row] + fronts[row + 1 :]:
-            if len(others) * len(front) > 2_000_000 or expired():
-                return ceilings
-            others = (others[:, None] + front).reshape(-1, 2)
-            value = others @ [1.0, price]
-            others = others[value <= value.min() + max(spare, 0.0)]
-            others = others[nondominated(*others.T)]
+    for row, own in enumerate(fronts or []):
+        assert fronts is not None
+        least = float((own @ [1.0, price]).min(initial=np.inf))
+        others = add_fronts(fronts[:row] + fronts[row + 1 :], price, ceiling * (1 + 1e-11) - least)
+        if others is None:
+            return ceilings
         corners = np.array([box.cost, box.failures]) * (1 + 1e-11) - others
         corners = corners[(own[:, None] <= corners).all(axis=2).any(axis=0)]
         worth = corners[:, 0] + np.array([[each.failure] for each in ladder]) * corners[:, 1]
         groups = np.array_split(worth, min(len(corners), _CORNERS), axis=1) if len(corners) else []
         columns = [np.append(ceilings[row][0], group.max(axis=1)) for group in groups]
         narrowed.append(np.array(columns).reshape(-1, len(ladder) + 1).T)
-    return narrowed
-
-
-def _own_front(space: Workspace, grid: Grid, row: int, box: Box, prices: Prices, ceiling: float) -> Floats | None:
-    """One component's (cost, failures) front under `ceiling`, if it may time its actions freely."""
-    instance, only = space.instance, slice(row, row + 1)
-    own = ("curves", "first_age", "factors", "action_cost", "failure_cost", "age_limit", "interval", "first_due")
-    alone = instance._replace(
-        **{name: getattr(instance, name)[only] for name in (*own, "younger_wins")},
-        uses=instance.uses[:, only].copy(),
-        stop_cost=np.zeros_like(instance.stop_cost),
-        must_stop=np.zeros_like(instance.must_stop),
-    )
-    cells: list[Floats | Ints] = [table[only] for table in grid[:-1]]  # type: ignore[index]
-    own_grid = Grid(*cells, grid.steps)  # type: ignore[arg-type, call-arg]
-    source = replace(prices, shares=prices.shares[only])
-    guides = build_guides(alone, own_grid, range(box.counts.stop), [(source, True)])
-    complete, _, _, proved = labels.search_labels(
-        alone, own_grid, guides, np.array([[ceiling * (1 + 1e-11) + 1e-300]]), 0.0, box.failures, 4000, np.zeros(1, dtype=bool)
-    )
-    points = complete[:, [labels.COST, labels.FAILURES]]
-    return points[nondominated(*points.T)] if proved >= 0 else None
+    return narrowed or ceilings

@@ -20,12 +20,14 @@ class Certificate:
     """A bound on each schedule that has k stops and F ≤ `up_to` failures, unless it was found.
 
     Its cost is at least `floors[k]` plus the least of `heights[row]` − `prices` · F, for every row.
+    With `steps`, it is enough that the cost reaches those instead.
     """
 
     floors: Floats
     heights: Floats
     prices: Floats
     up_to: float = math.inf
+    steps: Staircase | None = None
 
     @classmethod
     def of(cls, counts: range, periods: int, heights: Floats, prices: Floats, up_to: float) -> Certificate:
@@ -38,6 +40,8 @@ class Certificate:
         worth = self.prices[:, None] * np.minimum(failure_limits, _HUGE)
         # The terms can dwarf their difference, so allow for their rounding.
         lowest = (self.heights[:, :, None] - worth * (1 + 1e-13)).min(axis=1).max(axis=0)
+        if self.steps is not None:
+            lowest = np.minimum(lowest, self.steps.cheapest(failure_limits * (1 + 1e-12)))
         return np.where(failure_limits <= self.up_to, lowest, -np.inf)
 
 

@@ -57,7 +57,11 @@ def _add_fronts(left: Floats, right: Floats, price: float, buckets: int) -> tupl
             cost, failures = left[first, 0] + right[second, 0], left[first, 1] + right[second, 1]
             bucket = 1 + int((cost - low) * scale)
             if cost + price * failures < values[bucket]:
-                values[bucket], origins[bucket, 0], origins[bucket, 1] = cost + price * failures, first, second
+                values[bucket], origins[bucket, 0], origins[bucket, 1] = (
+                    cost + price * failures,
+                    first,
+                    second,
+                )
     # Both ends stay, whatever shares their buckets.
     values[0] = values[buckets] = 0.0
     origins[buckets, 0], origins[buckets, 1] = len(left) - 1, len(right) - 1
@@ -65,7 +69,10 @@ def _add_fronts(left: Floats, right: Floats, price: float, buckets: int) -> tupl
     for bucket in range(buckets + 1):
         first, second = origins[bucket, 0], origins[bucket, 1]
         if values[bucket] < np.inf and (made == 0 or left[first, 1] + right[second, 1] < sums[made - 1, 1]):
-            sums[made, 0], sums[made, 1] = left[first, 0] + right[second, 0], left[first, 1] + right[second, 1]
+            sums[made, 0], sums[made, 1] = (
+                left[first, 0] + right[second, 0],
+                left[first, 1] + right[second, 1],
+            )
             origins[made, 0], origins[made, 1] = first, second
             made += 1
     return sums[:made], origins[:made]

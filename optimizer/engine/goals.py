@@ -72,7 +72,10 @@ class FrontGoal:
 
     def __init__(self, known: Staircase, regions: int, tolerance: float) -> None:
         self.tolerance = tolerance
-        failures, costs = np.log(known.failures[::-1] + 1e-300), np.log(known.costs[::-1] + known.costs[-1] * 1e-4 + 1e-300)
+        failures, costs = (
+            np.log(known.failures[::-1] + 1e-300),
+            np.log(known.costs[::-1] + known.costs[-1] * 1e-4 + 1e-300),
+        )
         along = (costs[0] - costs) + 0.25 * np.minimum(np.diff(failures, prepend=failures[0]), 1).cumsum()
         marks = np.linspace(0, along[-1], regions * SAMPLES + 1)
         self._limits = np.exp(np.interp(marks, along, failures)) * (1 + 1e-12)
@@ -80,7 +83,10 @@ class FrontGoal:
         self._seen = 0
 
     def regions(self, archive: Archive, bounds: Bounds) -> Iterator[Region]:
-        self._table, self._seen = bounds.by_count(self._limits, self._table, self._seen), len(bounds.certificates)
+        self._table, self._seen = (
+            bounds.by_count(self._limits, self._table, self._seen),
+            len(bounds.certificates),
+        )
         costs = archive.staircase.cheapest(self._limits)
         for start in range(0, len(costs) - 1, SAMPLES):
             part = slice(start, start + SAMPLES + 1)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintplan.optimizer.component import LEAVE
-from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.engine.compiled import kernel, leaf
 from maintplan.optimizer.engine.instance import Instance, Ints, period_failures
 from maintplan.reliability.models import Floats
 
@@ -87,7 +87,7 @@ def _failure_lines(curves: Floats, row: int, edges: Floats, lines: Floats) -> No
         lines[cell, 0], lines[cell, 1] = value, slope
 
 
-@kernel
+@leaf
 def find_cell(edges: Floats, finder: Ints, steps: float, row: int, age: float) -> int:
     if age * steps < finder.shape[1]:
         return int(finder[row, int(age * steps)])
@@ -114,7 +114,11 @@ def fill_cost_to_go(
     periods, actions = costs.shape
     edges, lines, images = grid.edges[row], grid.failures[row], grid.images[row]
     factors, reach, age_limit = instance.factors[row], grid.reach[row], instance.age_limit[row]
-    timed, dues, monotone = instance.interval[row] > 0, max(1, instance.interval[row]), instance.younger_wins[row]
+    timed, dues, monotone = (
+        instance.interval[row] > 0,
+        max(1, instance.interval[row]),
+        instance.younger_wins[row],
+    )
     counted = most_actions >= 0
     at_left, at_right = np.empty(len(edges)), np.empty(len(edges))
     for due in range(dues):
@@ -145,7 +149,9 @@ def fill_cost_to_go(
                     for cell in range(cells):
                         first, last = np.uint64(images[moves, cell, 0]), np.uint64(images[moves, cell, 1])
                         low, high = factor * (edges[cell] + 1.0), factor * (edges[cell + _ONE] + 1.0)
-                        start = table[then, state, first, 0] + table[then, state, first, 1] * (low - edges[first])
+                        start = table[then, state, first, 0] + table[then, state, first, 1] * (
+                            low - edges[first]
+                        )
                         if start == np.inf or (monotone and cost + start >= renewal):
                             break  # the same holds at every higher age
                         # Ages that break a limit are the highest ones, and need no bound.
@@ -156,7 +162,9 @@ def fill_cost_to_go(
                         above = 0.0
                         while first < last:
                             joint = edges[first + _ONE]
-                            before = table[then, state, first, 0] + table[then, state, first, 1] * (joint - edges[first])
+                            before = table[then, state, first, 0] + table[then, state, first, 1] * (
+                                joint - edges[first]
+                            )
                             first += _ONE
                             chord = start + (end - start) * (joint - low) / (high - low)
                             above = _greater(above, chord - _lesser(before, table[then, state, first, 0]))
@@ -170,13 +178,13 @@ def fill_cost_to_go(
                     table[now, state, cell, 1] = slope + weight * lines[cell, 1] if usable else 0.0
 
 
-@kernel
+@leaf
 def _lesser(first: float, second: float) -> float:
     """Twice as fast as `min`, which looks out for NaN."""
     return first if first < second else second
 
 
-@kernel
+@leaf
 def _greater(first: float, second: float) -> float:
     return first if first > second else second
 

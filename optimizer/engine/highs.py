@@ -63,11 +63,17 @@ def solve_with_highs(model: Any, cutoff: float, seconds: float, expired: Callabl
 
 
 def _to_highs(form: Any) -> Any:
-    matrix, senses, sides = form.A.tocsc(), np.array([row.bound_type for row in form.rows]), np.array(form.rhs)
+    matrix, senses, sides = (
+        form.A.tocsc(),
+        np.array([row.bound_type for row in form.rows]),
+        np.array(form.rhs),
+    )
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.offset_ = form.c.toarray()[0], float(form.c_offset[0])
-    lp.col_lower_, lp.col_upper_ = np.array([column.bounds for column in form.columns], dtype=float).T.tolist()
+    lp.col_lower_, lp.col_upper_ = np.array(
+        [column.bounds for column in form.columns], dtype=float
+    ).T.tolist()
     lp.row_lower_, lp.row_upper_ = np.where(senses <= 0, sides, -np.inf), np.where(senses >= 0, sides, np.inf)
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     lp.integrality_ = [highspy.HighsVarType.kInteger] * matrix.shape[1]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.optimizer.component import LEAVE
-from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.engine.compiled import leaf
 from maintplan.optimizer.limits import TOLERANCE
 from maintplan.optimizer.problem import Problem
 from maintplan.reliability.models import FailureModel, Floats, PowerLaw
@@ -62,7 +62,9 @@ def build_instance(problem: Problem, *, count_failures: bool = False) -> Instanc
     weights = np.zeros(periods) if count_failures else problem.discounts
     failure_cost = np.outer([each.failure_cost for each in problem.components], weights) + count_failures
     return Instance(
-        curves=np.array([(*_curve(each.model, each.copies, step), increments) for each in problem.components]),
+        curves=np.array(
+            [(*_curve(each.model, each.copies, step), increments) for each in problem.components]
+        ),
         first_age=np.array([each.initial_age / step for each in problem.components]),
         factors=problem.age_factors,
         action_cost=np.where(allowed, problem.action_costs[:, None, :] * weights[:, None], np.inf),
@@ -130,7 +132,7 @@ def _drop_useless_actions(problem: Problem, allowed: Flags, uses: Floats, timed:
                     allowed[row, :, action] &= ~allowed[row, :, other]
 
 
-@kernel
+@leaf
 def period_failures(curves: Floats, row: int, age: float) -> float:
     """Failures expected in a period that starts at `age`."""
     scale, shape, subtract = curves[row, 1], curves[row, 2], curves[row, 3]

@@ -60,7 +60,17 @@ def search_labels(
             count = 0
     for period in range(periods):
         made, reached = _extend(
-            instance, grid, guides, thresholds, cutoff, failure_limit, period, labels[:count], children, moves, halt
+            instance,
+            grid,
+            guides,
+            thresholds,
+            cutoff,
+            failure_limit,
+            period,
+            labels[:count],
+            children,
+            moves,
+            halt,
         )
         if halt[0]:
             return labels[:0], parents, history, -np.inf
@@ -101,10 +111,21 @@ def _extend(
 ) -> tuple[int, float]:
     """Take each label through `period`. Return the number of children, and the cutoff that held."""
     components, periods, actions = instance.action_cost.shape
-    curves, factors, age_limit, interval = instance.curves, instance.factors, instance.age_limit, instance.interval
+    curves, factors, age_limit, interval = (
+        instance.curves,
+        instance.factors,
+        instance.age_limit,
+        instance.interval,
+    )
     action_cost, failure_cost, uses = instance.action_cost, instance.failure_cost, instance.uses
     edges, finder, steps, cells = grid.edges, grid.finder, grid.steps, grid.edges.shape[1]
-    tables, starts, states, counted, tails = guides.tables, guides.starts, guides.states, guides.counted, guides.tails
+    tables, starts, states, counted, tails = (
+        guides.tables,
+        guides.starts,
+        guides.states,
+        guides.counted,
+        guides.tails,
+    )
     count, timed, last = thresholds.shape[1], labels.shape[1] > AGES + components, period == periods - 1
     # Each choice adds to one sum a guide, then to money, labour and the next period's failures.
     sums = count + 3
@@ -140,7 +161,9 @@ def _extend(
                 totals[0, guide] += tails[guide, period + 1, stops] - loosest[guide]
                 limits[guide] = cutoff
             for resource in range(2):
-                limits[count + resource] = np.nextafter(instance.room[resource, period], np.inf) if stop else np.inf
+                limits[count + resource] = (
+                    np.nextafter(instance.room[resource, period], np.inf) if stop else np.inf
+                )
 
             for row in range(components - 1, -1, -1):
                 offered[row] = 0
@@ -150,18 +173,29 @@ def _extend(
                     age = factors[row, action] * (labels[parent, AGES + row] + 1.0)
                     due = 0
                     if interval[row] > 0 and not last:
-                        due = interval[row] - 1 if action else int(labels[parent, AGES + components + row]) - 1
-                    if action_cost[row, period, action] == np.inf or age > age_limit[row, period + 1] or due < 0:
+                        due = (
+                            interval[row] - 1 if action else int(labels[parent, AGES + components + row]) - 1
+                        )
+                    if (
+                        action_cost[row, period, action] == np.inf
+                        or age > age_limit[row, period + 1]
+                        or due < 0
+                    ):
                         continue
                     cell = find_cell(edges, finder, steps, row, age)
                     for guide in range(count):
                         state = due + (left * max(1, interval[row]) if counted[guide] else 0)
-                        at = starts[guide, row] + 2 * (((period + 1) * states[guide, row] + state) * cells + cell)
+                        at = starts[guide, row] + 2 * (
+                            ((period + 1) * states[guide, row] + state) * cells + cell
+                        )
                         to_go = tables[at] + tables[at + 1] * (age - edges[row, cell])
                         adds[row, action, guide] = action_cost[row, period, action] + to_go
                     if adds[row, action, 0] == np.inf:
                         continue
-                    adds[row, action, count], adds[row, action, count + 1] = uses[0, row, action], uses[1, row, action]
+                    adds[row, action, count], adds[row, action, count + 1] = (
+                        uses[0, row, action],
+                        uses[1, row, action],
+                    )
                     if limits[count + 2] < np.inf:
                         adds[row, action, count + 2] = period_failures(curves, row, age)
                     for column in range(sums):
@@ -200,12 +234,14 @@ def _extend(
                     row += 1
                     tried[row] = 0
                     continue
-                score, spent, worked = np.inf, paid, False
+                score, spent, worked = cutoff, paid, False
                 for corner in range(len(thresholds)):
                     against = -np.inf
                     for guide in range(count):
                         excess = totals[components, guide] + (loosest[guide] - thresholds[corner, guide])
                         against = excess if excess > against else against
+                        if against >= score:
+                            break
                     score = against if against < score else score
                 if score >= cutoff:
                     continue

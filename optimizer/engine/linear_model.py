@@ -59,7 +59,9 @@ def build_linear_model(
 
     def total(columns: Ints, weights: Floats | float = 1.0) -> Any:
         coefficients = np.broadcast_to(weights, columns.shape).tolist()
-        return LinearExpression(linear_coefs=coefficients, linear_vars=[variables[at] for at in columns.tolist()])
+        return LinearExpression(
+            linear_coefs=coefficients, linear_vars=[variables[at] for at in columns.tolist()]
+        )
 
     def cap(constraints: Any, columns: Ints, weights: Floats, limit: float) -> None:
         if np.isfinite(limit) and weights.any():
@@ -87,7 +89,10 @@ def build_linear_model(
             cap(model.period_cap, during, uses[rows[during], actions[during]], max(room, 0.0))
     model.stop_count = pyo.Constraint(expr=(box.counts.start, total(stops), box.counts.stop - 1))
 
-    all_costs, all_failures = np.append(costs, instance.stop_cost), np.append(failures, 0 * instance.stop_cost)
+    all_costs, all_failures = (
+        np.append(costs, instance.stop_cost),
+        np.append(failures, 0 * instance.stop_cost),
+    )
     aim, size = (all_failures, box.failures) if safest else (all_costs, box.cost)
     cap(model.target, every, *((all_costs, box.cost) if safest else (all_failures, box.failures)))
     unit = size / SCALE if scale_objective and 0 < size < np.inf else 1.0

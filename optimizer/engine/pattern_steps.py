@@ -31,14 +31,22 @@ def search_patterns(space: Workspace, task: Task, start: Ascent, report: Report)
         count = task.counts.stop - 1
     prices = start.prices if math.isfinite(task.focus) else replace(start.prices, failure=0.0)
     priced = Priced.of(instance, prices.unshared())
-    starts = [spread_stops(instance, count), spread_stops(instance, count, start.stop_use + instance.must_stop)]
-    starts += [each if each.sum() in task.counts else spread_stops(instance, count, each * 1.0) for each in task.patterns]
+    starts = [
+        spread_stops(instance, count),
+        spread_stops(instance, count, start.stop_use + instance.must_stop),
+    ]
+    starts += [
+        each if each.sum() in task.counts else spread_stops(instance, count, each * 1.0)
+        for each in task.patterns
+    ]
     pattern = min(starts, key=lambda stops: _value(space, stops, priced))
     if math.isfinite(task.focus):
         prices = _meet_focus(space, pattern, prices, task.focus)
         priced = Priced.of(instance, prices.unshared())
     draws = np.random.default_rng(task.seed).random((_MOVES * 2 ** min(task.level, 5), 4))
-    report.pattern = improve_pattern(instance, space.fine, pattern, priced.weights, priced.costs, draws, space.halt)
+    report.pattern = improve_pattern(
+        instance, space.fine, pattern, priced.weights, priced.costs, draws, space.halt
+    )
     _add_front(space, task, report.pattern, prices, report)
     return prices
 
@@ -99,26 +107,39 @@ def _add_front(space: Workspace, task: Task, stops: Flags, around: Prices, repor
 
 
 def sweep_count(space: Workspace, count: int, fewer: int, known: Staircase) -> Report:
-    """A first front for `count` even stops, around the failure price at which they beat `fewer`."""
+    """A first front for `count` stops, around the failure price at which they begin to beat `fewer`."""
     instance, grid, report = space.instance, space.fine, Report()
     if space.halted():
         return report
     priced = Priced.of(instance, Prices.plain(instance).unshared())
-    stops, rival = spread_stops(instance, count), spread_stops(instance, fewer)
-    weight = float(instance.failure_cost.mean()) or 1.0
-    price = weight
-    for _ in range(4):
-        value, failures = pattern_value(instance, grid, stops, priced.weights + price, priced.costs)
-        rival_value, rival_failures = pattern_value(instance, grid, rival, priced.weights + price, priced.costs)
-        if value == np.inf or rival_value == np.inf:
-            break
-        saved = rival_failures - failures
-        price = min(max(0.0, price + (value - rival_value) / saved) if saved > 0 else np.inf, (price + weight) * 30)
-    prices = np.maximum((price + weight) * np.array([0.3, 0.55, 0.8, 1.1, 1.6, 3]) - weight, 0.0)
+    # Old components want the first stop early.
+    spreads = [[spread_stops(instance, each, lead=lead) for lead in (1, 0.5, 0.1)] for each in (count, fewer)]
+    price = weight = float(instance.failure_cost.mean()) or 1.0
+
+    def judge(stops: Flags) -> tuple[float, float]:
+        return pattern_value(instance, grid, stops, priced.weights + price, priced.costs)
+
+    for turn in range(5 if fewer < count else 0):
+        if turn == 2:
+            spreads = [[min(options, key=judge)] for options in spreads]
+        (value, failures), (rival_value, rival_failures) = (judge(options[0]) for options in spreads)
+        if value < np.inf and rival_value < np.inf:
+            saved = rival_failures - failures
+            even = price + (value - rival_value) / saved if saved > 0 else np.inf
+            price = min(max(0.0, even), (price + weight) * 30)
+    stops = spreads[0][0]
+    if instance.must_stop.sum() < count < instance.may_stop.sum():
+        draws = np.random.default_rng(count).random((_MOVES // 2, 4))
+        stops = improve_pattern(
+            instance, grid, stops, priced.weights + price, priced.costs, draws, space.halt
+        )
+    ratios = [0.4, 0.65, 0.9, 1.2, 1.7, 3]
     if count == instance.max_stops:
-        prices = np.append(prices, (price + weight) * 3.0 ** np.array([2, 3, 5, 9, 20]))
+        ratios += [3.0**power for power in (2, 3, 5, 9, 20)]
     if count == fewer or not instance.stop_cost.any():
-        prices = np.append(prices, [0.0, *((price + weight) * 3.0 ** np.arange(-6, 6))])
+        ratios += [3.0**power for power in range(-6, 6)]
+    prices = np.unique(np.maximum((price + weight) * np.array(ratios) - weight, 0.0))
     report.pattern = stops
-    report.batches = space.obeying(pattern_front(instance, grid, stops, priced, np.unique(prices), np.zeros(len(prices)), known, 512), 0.0)
+    batch = pattern_front(instance, grid, stops, priced, prices, np.zeros(len(prices)), known, 512)
+    report.batches = space.obeying(batch, 0.0)
     return report

@@ -17,11 +17,11 @@ AGE, DUE, VALUE, FAILURES = range(4)
 MAX_LABELS = 128
 
 
-def spread_stops(instance: Instance, count: int, demand: Floats | None = None) -> Flags:
-    """`count` stops that obey the rules, evenly spaced or at the quantiles of `demand`."""
+def spread_stops(instance: Instance, count: int, demand: Floats | None = None, lead: float = 1.0) -> Flags:
+    """`count` stops that obey the rules, at the quantiles of `demand` or evenly, the first after `lead` gaps."""
     periods = len(instance.stop_cost)
     if demand is None or not demand.any():
-        wanted = np.arange(1, count + 1) * periods / (count + 1) - 1
+        wanted = (np.arange(count) + lead) * periods / (count + lead) - 1
     else:
         used = np.flatnonzero(demand)
         middles = demand[used].cumsum() - demand[used] / 2
@@ -125,7 +125,9 @@ def pattern_value(
     value = failures = 0.0
     for row in range(components):
         best, its_failures = np.inf, 0.0
-        for index in range(_component_labels(instance, grid, row, stops, weights[row], costs[row], 0.0, 0.0, work, trail)):
+        for index in range(
+            _component_labels(instance, grid, row, stops, weights[row], costs[row], 0.0, 0.0, work, trail)
+        ):
             if work[0, index, VALUE] < best:
                 best, its_failures = work[0, index, VALUE], work[0, index, FAILURES]
         value, failures = value + best, failures + its_failures
@@ -200,7 +202,9 @@ def component_options(
             beaten = final[index, VALUE] > best + slack
             for other in range(0 if beaten else count):
                 extra_failures = final[index, FAILURES] - final[other, FAILURES]
-                beaten |= extra_failures > 0 and final[index, VALUE] - final[other, VALUE] > price * extra_failures
+                beaten |= (
+                    extra_failures > 0 and final[index, VALUE] - final[other, VALUE] > price * extra_failures
+                )
             if beaten:
                 continue
             label = index

@@ -142,7 +142,9 @@ def improve_prices(
         cap_prices = prices.caps
         if capped:
             used = np.take_along_axis(instance.uses, chosen[None], axis=2).sum(axis=1)
-            opened = np.where(priced.stops + prices.surcharge < -1e-9 * money, 1.0, wanted + instance.must_stop)
+            opened = np.where(
+                priced.stops + prices.surcharge < -1e-9 * money, 1.0, wanted + instance.must_stop
+            )
             over = np.vstack([used - opened * caps[:2], failures.sum(axis=0) - caps[2]])
             move_caps = step * cap_step.direction(over * cap_scales)
             cap_prices = np.maximum((cap_prices + cap_scales) * np.exp(move_caps) - cap_scales, 0.0)

@@ -57,7 +57,9 @@ def _solve(search: Search, box: Box, safest: bool, until: float, most_arcs: int)
         control.report(STAGE, *search.standing)
         return search.out_of_time(until)
 
-    graphs = arcs_of(search, box, until, min(most_arcs, 500 + int((until - control.elapsed) * _ARCS_A_SECOND)))
+    graphs = arcs_of(
+        search, box, until, min(most_arcs, 500 + int((until - control.elapsed) * _ARCS_A_SECOND))
+    )
     if graphs is None or expired():
         return
     least = math.inf
@@ -80,4 +82,6 @@ def _solve(search: Search, box: Box, safest: bool, until: float, most_arcs: int)
     else:
         cost, up_to = min(cost, least), box.failures
     periods = search.space.problem.periods
-    search.bounds.certificates.append(Certificate.of(box.counts, periods, np.array([[cost]]), np.zeros(1), up_to))
+    search.bounds.certificates.append(
+        Certificate.of(box.counts, periods, np.array([[cost]]), np.zeros(1), up_to)
+    )

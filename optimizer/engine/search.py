@@ -15,9 +15,9 @@ from maintplan.optimizer.engine.archive import Archive
 from maintplan.optimizer.engine.bounds import Bounds
 from maintplan.optimizer.engine.goals import Goal, Region
 from maintplan.optimizer.engine.instance import Flags, stop_counts
+from maintplan.optimizer.engine.pattern_steps import sweep_count
 from maintplan.optimizer.engine.prices import Ascent
 from maintplan.optimizer.engine.tasks import FEW, perform
-from maintplan.optimizer.engine.pattern_steps import sweep_count
 from maintplan.optimizer.engine.workspace import SCOUTING, Report, Task, Workspace
 from maintplan.optimizer.solvers.interface import Control
 from maintplan.optimizer.target import Target
@@ -34,9 +34,7 @@ def usable_cores() -> int:
 class Search:
     """Rounds are applied in order, so a run that its time limit does not cut short is repeatable."""
 
-    def __init__(
-        self, space: Workspace, target: Target, control: Control, seed: int, threads: int
-    ) -> None:
+    def __init__(self, space: Workspace, target: Target, control: Control, seed: int, threads: int) -> None:
         components, periods, _ = space.instance.action_cost.shape
         self.space, self.target, self.control = space, target, control
         self.counts = stop_counts(space.instance)
@@ -54,7 +52,7 @@ class Search:
         """Cover the whole front roughly, with evenly spaced stops."""
         counts = list(self.counts[:1])
         while counts and counts[-1] < self.counts[-1]:
-            counts.append(min(max(counts[-1] + 1, int(counts[-1] * 1.2)), self.counts[-1]))
+            counts.append(min(max(counts[-1] + 1, int(counts[-1] * 1.15)), self.counts[-1]))
         pairs = list(zip(counts, counts[:1] + counts, strict=False))
         jobs = [partial(sweep_count, self.space, *pair, self.archive.staircase) for pair in pairs]
         # The ends are found however little time there is.
@@ -124,7 +122,9 @@ class Search:
                 if level <= max_level:
                     ranked.append((gaps[count] / _URGENCY_DECAY**level / remoteness, count))
             # Neighbours learn from one another's prices, so few of a region run at once.
-            for rank, (urgency, count) in enumerate(sorted(ranked, reverse=True)[: 1 if likely is None else 2]):
+            for rank, (urgency, count) in enumerate(
+                sorted(ranked, reverse=True)[: 1 if likely is None else 2]
+            ):
                 offers.append((urgency * 0.3**rank, place, count))
         tasks: list[tuple[str, Task]] = []
         places: set[int] = set()

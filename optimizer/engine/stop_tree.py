@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from maintplan.optimizer.component import LEAVE
-from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.engine.compiled import kernel, leaf
 from maintplan.optimizer.engine.grid import Grid, find_cell
 from maintplan.optimizer.engine.guides import Guides
 from maintplan.optimizer.engine.instance import Flags, Instance, Ints
@@ -52,7 +52,13 @@ def search_stops(
     components, periods, actions = costs.shape
     edges, finder, steps, lines = grid.edges, grid.finder, grid.steps, grid.failures
     factors, age_limit, interval = instance.factors, instance.age_limit, instance.interval
-    tables, starts, states, tails, cells = guides.tables, guides.starts, guides.states, guides.tails, edges.shape[1]
+    tables, starts, states, tails, cells = (
+        guides.tables,
+        guides.starts,
+        guides.states,
+        guides.tails,
+        edges.shape[1],
+    )
     labels = np.empty((2, 2 * width, components, _LABELS, 3))
     sizes = np.empty((2, 2 * width, components), dtype=np.int64)
     nodes = np.zeros((2, 2 * width, 5))
@@ -77,17 +83,24 @@ def search_stops(
                     expected = lines[row, cell, 0] + lines[row, cell, 1] * (age - edges[row, cell])
                     labels[old, parent, row, index, VALUE] += weights[row, period] * expected
             for stop in range(int(instance.must_stop[period]), 1 + int(instance.may_stop[period])):
-                stops, paid = int(nodes[old, parent, STOPS]) + stop, nodes[old, parent, PAID] + stop_costs[period, stop]
+                stops, paid = (
+                    int(nodes[old, parent, STOPS]) + stop,
+                    nodes[old, parent, PAID] + stop_costs[period, stop],
+                )
                 score = paid + tails[0, period + 1, stops]
                 for row in range(components if score < np.inf else 0):
                     count, offered[row], least[row], best = sizes[old, parent, row], 0, np.inf, np.inf
                     for action in range(actions):
-                        heads[action] = 0 if (stop or action == LEAVE) and costs[row, period, action] < np.inf else count
+                        heads[action] = (
+                            0 if (stop or action == LEAVE) and costs[row, period, action] < np.inf else count
+                        )
                     while True:  # merge the actions' runs, youngest first
                         action, age = -1, np.inf
                         for each in range(actions if stop else 1):
                             if heads[each] < count:
-                                its_age = factors[row, each] * (labels[old, parent, row, heads[each], AGE] + 1.0)
+                                its_age = factors[row, each] * (
+                                    labels[old, parent, row, heads[each], AGE] + 1.0
+                                )
                                 if its_age <= age:
                                     action, age = each, its_age
                         if action < 0 or age > age_limit[row, period + 1]:
@@ -96,14 +109,20 @@ def search_stops(
                         heads[action] += 1
                         value, due = labels[old, parent, row, index, VALUE] + costs[row, period, action], 0
                         if interval[row] and period < periods - 1:
-                            due = interval[row] - 1 if action else int(labels[old, parent, row, index, DUE]) - 1
+                            due = (
+                                interval[row] - 1 if action else int(labels[old, parent, row, index, DUE]) - 1
+                            )
                         if due < 0 or (value >= best and not interval[row]):
                             continue
                         cell = find_cell(edges, finder, steps, row, age)
                         at = starts[0, row] + 2 * (((period + 1) * states[0, row] + due) * cells + cell)
                         bound = value + tables[at] + tables[at + 1] * (age - edges[row, cell])
                         place = offered[row]
-                        if place and offers[row, place - 1, AGE] == age and offers[row, place - 1, DUE] == due:
+                        if (
+                            place
+                            and offers[row, place - 1, AGE] == age
+                            and offers[row, place - 1, DUE] == due
+                        ):
                             if value >= offers[row, place - 1, VALUE]:
                                 continue
                             place -= 1
@@ -134,7 +153,7 @@ def search_stops(
     return min(proved, nodes[periods % 2, kept[0], SCORE]) if len(kept) else proved, pattern
 
 
-@kernel
+@leaf
 def _shorten(offers: Floats, row: int, count: int, cutoff: float) -> int:
     """Drop labels that reach `cutoff`. While too many remain, two neighbours become the best of both."""
     size = 0
@@ -169,7 +188,11 @@ def _undominated(nodes: Floats, labels: Floats, sizes: Ints, width: int) -> tupl
         lead = -1.0
         for place in range(filled[slot]):
             rival = rivals[slot, place]
-            lead = nodes[node, PAID] - nodes[rival, PAID] if nodes[rival, STOPS] == nodes[node, STOPS] else -np.inf
+            lead = (
+                nodes[node, PAID] - nodes[rival, PAID]
+                if nodes[rival, STOPS] == nodes[node, STOPS]
+                else -np.inf
+            )
             for row in range(sizes.shape[1]):
                 if lead == -np.inf:
                     break

@@ -9,8 +9,8 @@ import numpy as np
 from maintplan.optimizer.engine.archive import Batch
 from maintplan.optimizer.engine.goals import FrontGoal, TargetGoal
 from maintplan.optimizer.engine.search import Search, usable_cores
-from maintplan.optimizer.engine.workspace import Workspace
 from maintplan.optimizer.engine.warm_up import warm_up
+from maintplan.optimizer.engine.workspace import Workspace
 from maintplan.optimizer.plan import OPTIMAL_GAP
 from maintplan.optimizer.scoring import score
 from maintplan.optimizer.solvers.interface import Control, Outcome, Request
@@ -19,7 +19,6 @@ from maintplan.reliability.errors import require_count, require_number
 
 # With the front's own resolution, this puts every target within 0.1 % of its optimum.
 FRONT_GAP = 7e-4
-_REGIONS = 48
 
 
 def open_search(request: Request, control: Control) -> Search:
@@ -52,7 +51,9 @@ def target_goal(request: Request) -> TargetGoal:
 def close_front(request: Request, search: Search, until: float) -> None:
     gap = require_number("front_gap", request.options.get("front_gap", FRONT_GAP), high=0.5)
     if request.front and search.archive.best() is not None:
-        goal = FrontGoal(search.archive.staircase, _REGIONS, max(gap, OPTIMAL_GAP / 2))
+        # Each region costs a set of prices, which takes longer the larger the problem.
+        regions = round(min(40, max(16, 160 / search.space.instance.failure_cost.size**0.27)))
+        goal = FrontGoal(search.archive.staircase, regions, max(gap, OPTIMAL_GAP / 2))
         search.close(goal, "Bounding the front", until)
 
 

@@ -10,16 +10,27 @@ import numpy as np
 from maintplan.optimizer.engine import labels, pattern_steps
 from maintplan.optimizer.engine.archive import Batch, Staircase
 from maintplan.optimizer.engine.bounds import Certificate
-from maintplan.optimizer.engine.guides import build_guides, table_bytes
+from maintplan.optimizer.engine.grid import Grid
+from maintplan.optimizer.engine.guides import Guides, build_guides, table_bytes
 from maintplan.optimizer.engine.instance import Instance, has_period_caps, stop_counts, with_stops
-from maintplan.optimizer.engine.prices import Prices, improve_prices, scale_prices
-from maintplan.optimizer.engine.workspace import MEMORY, SCOUTING, Report, Task, Workspace, corners, worth
+from maintplan.optimizer.engine.own_fronts import add_fronts, own_fronts
+from maintplan.optimizer.engine.prices import Priced, Prices, improve_prices, scale_prices
+from maintplan.optimizer.engine.workspace import (
+    MEMORY,
+    SCOUTING,
+    Report,
+    Task,
+    Workspace,
+    known_after,
+    open_corners,
+    worth,
+)
 from maintplan.optimizer.front import nondominated
 
 # Up to this many components, labels close most gaps at once.
 FEW = 6
 # The labels that a first search keeps, times components and periods.
-_LABEL_CELLS = 80_000
+_LABEL_CELLS = 40_000
 _CORNER_GROUPS = 16
 
 
@@ -33,10 +44,7 @@ def perform(space: Workspace, task: Task) -> Report:
         return report
 
     def settled() -> bool:
-        limits, costs = corners(space, task, report)
-        latest = report.certificates[-1]
-        floor = latest.floors[task.counts.start : task.counts.stop].min()
-        return space.halted() or bool((floor + latest.at(limits) >= costs).all())
+        return space.halted() or not len(open_corners(space, task, report)[0])
 
     prices = pattern_steps.search_patterns(space, task, task.start, report)
     if task.level == 0:
@@ -52,7 +60,7 @@ def perform(space: Workspace, task: Task) -> Report:
     # Labels multiply with the components, so the more of those, the later they are tried.
     due = 1 if components <= FEW or capped or lost else 2 if components <= 2 * FEW else 3
     if task.level >= due and not settled():
-        width = max(16, _LABEL_CELLS // space.instance.failure_cost.size) * 4 ** (task.level - due)
+        width = max(16, _LABEL_CELLS // space.instance.failure_cost.size) * 6 ** (task.level - due)
         _search_labels(space, space.instance, task, prices, width, report)
     return report
 
@@ -60,7 +68,14 @@ def perform(space: Workspace, task: Task) -> Report:
 def _ascend(space: Workspace, task: Task, start: Prices | None, report: Report) -> Prices:
     cost = task.known.cheapest(np.array([task.focus]))[0] if task.budget is None else task.budget
     cost = min(cost, space.ceiling)
-    if start is None:
+    around = task.focus * np.array([1 / 1.12, 1.12])
+    dearer, cheaper = task.known.cheapest(around)
+    if task.level == SCOUTING and task.low < task.high and math.inf > dearer > cheaper:
+        # Along a front, its slope is the price of a failure.
+        slope = float((dearer - cheaper) / (around[1] - around[0]))
+        start = replace(start or Prices.plain(space.instance), failure=slope, surcharge=0.0)
+        rounds, pace = 20, 0.2
+    elif start is None:
         guess = min(cost, float(space.instance.stop_cost.sum()) or cost) / (task.focus + 1e-9)
         start, rounds, pace = Prices.plain(space.instance, guess), 30, 1.0
     elif task.level == SCOUTING:
@@ -80,8 +95,29 @@ def _ascend(space: Workspace, task: Task, start: Prices | None, report: Report) 
         enough=cost * (1.0 if task.low >= task.high else 1.03) + 1e-12,
         expired=space.halted,
     )
-    report.certificates.append(Certificate(ascent.floors, np.zeros((1, 1)), np.array([ascent.prices.failure])))
+    report.certificates.append(
+        Certificate(ascent.floors, np.zeros((1, 1)), np.array([ascent.prices.failure]))
+    )
     return ascent.prices
+
+
+def _bound_steps(space: Workspace, task: Task, price: float, report: Report) -> None:
+    instance, most = space.instance, task.counts.stop - 1
+    limits, costs = open_corners(space, task, report)
+    if not len(costs) or costs.max() >= space.ceiling or table_bytes(instance, space.fine, most) > MEMORY:
+        return
+    prices = np.array([price])
+    stops = Priced.of(instance, Prices.plain(instance).unshared()).cheapest_stops(instance)[task.counts.start]
+    ceiling = float((costs + worth(prices, limits)).max())
+    fronts = own_fronts(instance, space.fine, most, price, ceiling - stops, space.halt)
+    sums = None if fronts is None else add_fronts(fronts, price, ceiling - stops)
+    if sums is not None:
+        certificate = Certificate.of(
+            task.counts, space.problem.periods, np.array([[ceiling]]), prices, math.inf
+        )
+        report.certificates.append(
+            replace(certificate, steps=Staircase(sums[:, 0] + stops, sums[:, 1].copy()))
+        )
 
 
 def _fit_caps(space: Workspace, task: Task, start: Prices, report: Report) -> None:
@@ -118,23 +154,42 @@ def _search_labels(
     elif 3 * table_bytes(instance, grid) < 2 * MEMORY and math.isfinite(task.high):
         sources += [(scale_prices(instance, prices, ratio), False) for ratio in ratios[:2]]
     guides = build_guides(instance, grid, task.counts, sources)
+    width = max(1, min(width, MEMORY // labels.label_bytes(instance)))
+    # Narrow passes are cheap, and each schedule that they find shrinks the wide one.
+    for _ in range(2 if width > 64 else 0):
+        if _label_pass(space, instance, grid, guides, task, min(width // 5, 200), report):
+            return
+        if not len(report.batches[-1].costs):
+            break
+    if task.exact and task.level == 1 and len(instance.curves) <= FEW:
+        _bound_steps(space, task, prices.failure, report)
+    _label_pass(space, instance, grid, guides, task, width, report)
 
-    limits, costs = corners(space, task, report)
+
+def _label_pass(
+    space: Workspace, instance: Instance, grid: Grid, guides: Guides, task: Task, width: int, report: Report
+) -> bool:
+    """Return whether the pass was exhaustive."""
+    limits, costs = open_corners(space, task, report)
+    if not len(limits):
+        return True
     # Scores are taken from zero where nothing is known, since the ceiling may swamp their digits.
     cutoff = space.ceiling if costs.max() >= space.ceiling else 0.0
     heights = worth(guides.failure_prices, limits) + (0.0 if cutoff else costs)
     groups = np.array_split(heights, min(len(limits), _CORNER_GROUPS), axis=1)
     thresholds = np.array([group.max(axis=1) for group in groups])
-    width = max(1, min(width, MEMORY // labels.label_bytes(instance)))
     complete, parents, history, proved = labels.search_labels(
         instance, grid, guides, thresholds, cutoff, task.high, width, space.halt
     )
     costs, failures = complete[:, labels.COST], complete[:, labels.FAILURES]
     best = nondominated(costs, failures)
-    better = best[task.known.improved_by(costs[best], failures[best])]
+    better = best[known_after(task, report).improved_by(costs[best], failures[best])]
     report.batches.append(Batch(costs[better], failures[better], labels.trace_back(parents, history, better)))
     if task.exact and proved > -np.inf:
-        report.found = Staircase(costs[best], failures[best])
+        report.found = report.found.merged(costs[best], failures[best])
         heights = thresholds + (math.inf if cutoff and proved >= cutoff else proved)
         periods = space.problem.periods
-        report.certificates.append(Certificate.of(task.counts, periods, heights, guides.failure_prices, task.high))
+        report.certificates.append(
+            Certificate.of(task.counts, periods, heights, guides.failure_prices, task.high)
+        )
+    return proved >= cutoff

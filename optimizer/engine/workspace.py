@@ -41,8 +41,10 @@ class Workspace:
         failures = np.minimum(np.maximum(worst, newest), instance.failure_cap)
         actions = instance.action_cost.max(axis=2, where=instance.action_cost < np.inf, initial=0.0)
         ceiling = (failures * instance.failure_cost + actions).sum() + instance.stop_cost.sum()
-        grids = build_grid(instance, 8), build_grid(instance, 32)
-        return cls(problem, instance, *grids, float(ceiling) * 1.001 + 1e-9, np.zeros(1, dtype=bool), count_failures)
+        grids = build_grid(instance, 8), build_grid(instance, 16)
+        return cls(
+            problem, instance, *grids, float(ceiling) * 1.001 + 1e-9, np.zeros(1, dtype=bool), count_failures
+        )
 
     def halted(self) -> bool:
         return bool(self.halt[0])
@@ -92,15 +94,31 @@ class Report:
     found: Staircase = field(default_factory=Staircase)
 
 
+def known_after(task: Task, report: Report) -> Staircase:
+    known = task.known
+    for batch in report.batches:
+        known = known.merged(batch.costs, batch.failures)
+    return known
+
+
 def corners(space: Workspace, task: Task, report: Report) -> tuple[Floats, Floats]:
     """The failure limits, and the costs that a schedule within each must beat to matter."""
     if task.budget is not None:
         return np.array([task.high]), np.array([min(task.budget * (1 + 1e-9) + 1e-12, space.ceiling)])
-    known = task.known
-    for batch in report.batches:
-        known = known.merged(batch.costs, batch.failures)
-    limits, costs = known.corners(task.low, task.high)
+    limits, costs = known_after(task, report).corners(task.low, task.high)
     return limits, np.minimum(costs * (1 - task.tolerance), space.ceiling)
+
+
+def open_corners(space: Workspace, task: Task, report: Report) -> tuple[Floats, Floats]:
+    """Those of `corners` that the report's certificates have not closed."""
+    limits, costs = corners(space, task, report)
+    inside = np.append(np.nextafter(limits[:-1], -1) * (1 - 2e-12), limits[-1])
+    is_open = np.ones(len(limits), dtype=bool)
+    for certificate in report.certificates:
+        is_open &= (
+            certificate.floors[task.counts.start : task.counts.stop].min() + certificate.at(inside) < costs
+        )
+    return limits[is_open], costs[is_open]
 
 
 def worth(failure_prices: Floats, limits: Floats) -> Floats:

@@ -46,12 +46,16 @@ def linear_model(problem: Problem, target: Target, time_limit: float = DEFAULT_T
     search = open_search(request, control)
     search.close(TargetGoal(target), "Searching", time_limit / 2, max_level=4)
     plan = solution_of(request, outcome(request, search), "milp", control).plan
-    region = replace(list(TargetGoal(target).regions(search.archive, search.bounds))[-1], budget=target.budget)
+    region = replace(
+        list(TargetGoal(target).regions(search.archive, search.bounds))[-1], budget=target.budget
+    )
     whole = box_of(search, region, search.counts)
     counts = {plan.stops, *np.flatnonzero(region.bounds[0] <= whole.cost).tolist()}
     graphs = [np.empty((0, 4)) for _ in problem.components]
     for group in {search.counts_around(region, count) for count in counts}:
-        more = arcs_of(search, whole._replace(counts=group), 2 * time_limit, MOST_ARCS - sum(map(len, graphs)))
+        more = arcs_of(
+            search, whole._replace(counts=group), 2 * time_limit, MOST_ARCS - sum(map(len, graphs))
+        )
         if more is None:
             raise InputError(
                 f"The linear model of this problem is too large to build (at most {MOST_ARCS:,} arcs, in "
