@@ -98,6 +98,9 @@ def study(desk: Desk, *extra: str, without: str = "") -> mp.Study:
         for name, other in zip(SHEETS, others, strict=True):
             if other is not None:
                 sheets[name] = other if isinstance(other, pd.DataFrame) else other.open()
+        if (rules := sheets.get("Rules")) is not None:
+            amounts = rules["value"].map(_ungrouped, na_action="ignore")
+            sheets["Rules"] = rules.assign(value=amounts.where(rules["rule"].isin(MONEY), rules["value"]))
         try:
             found = mp.read_study(sheets, history=log.history)
         except mp.InputError as error:
@@ -150,6 +153,8 @@ def _located(message: str, settings: list[str], components: pd.DataFrame) -> tup
         named = found[2].startswith(name)
         return name, f"“{SETTINGS[name].name}”" + (found[2][len(name) :] if named else f": {found[2]}")
     sheet = re.match(rf"[^:]*, sheet ({'|'.join(('Components', *SHEETS))})", message)
+    if sheet and sheet[1] == "Rules":
+        message = message.partition(" For example: ")[0]  # the example is of a rule written as a flag
     return sheet[1] if sheet else "", _renumbered(message, components)
 
 

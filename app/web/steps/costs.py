@@ -145,8 +145,8 @@ def _show_rules(desk: Desk, form: Form) -> None:
             "Rule", width="medium", options=list(_RULES), format_func=_RULES.__getitem__
         ),
         "component": st.column_config.SelectboxColumn("Component", options=list(dict.fromkeys(names))),
-        "periods": text("In periods", help="Such as 3, 7-9."),
-        "value": text("Limit or amount"),
+        "periods": text("Periods", help="Such as 3, 7-9."),
+        "value": text("Value", help="The limit or the amount."),
         "action": text("Action", max_chars=1),
         "elapsed": text("Periods already run", help="For a longest interval: periods since the last work."),
     }

@@ -1,0 +1,183 @@
+"""The page in headless Chromium, against a server of the tests' own."""
+
+import re
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+import openpyxl
+import pytest
+
+import maintplan as mp
+from support.command_line import run_cli
+from support.page import PATIENCE, chromium, served
+
+pytestmark = pytest.mark.browser
+
+MARKUP = "**b** <i>i</i> ![p](/p.png) :red[r] $x$"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def address(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("server")
+    with served(folder) as address:
+        yield address
+    assert [path.name for path in folder.iterdir()] == ["server.log"]
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Opens the page as a new visitor. Afterwards, checks where each of their requests went."""
+    contexts, requests = [], []
+
+    def visit():
+        contexts.append(browser.new_context(viewport={"width": 1366, "height": 1400}, locale="en-GB"))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(PATIENCE * 1000)
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("websocket", lambda socket: requests.append(socket.url))
+        page.goto(address)
+        see(page, "Start with a failure log")
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    hosts = {urlsplit(url).netloc for url in requests if not url.startswith(("data:", "blob:"))}
+    assert hosts == {urlsplit(address).netloc}
+    assert not [url for url in requests if url.endswith("/p.png")]
+
+
+def see(page, text):
+    """Wait for `text`, and for the run that shows it to end."""
+    page.get_by_text(text).filter(visible=True).first.wait_for()
+    page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
+
+
+def go(page, step, heading):
+    page.locator(".st-key-step").get_by_text(f"{step} ·").click()
+    see(page, heading)
+
+
+def upload(page, name, path):
+    page.locator(f"[class*=st-key-upload-{name}] input[type=file]").set_input_files(path)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+
+
+def download(page, path):
+    go(page, 6, "Download the workbook")
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Download the workbook").click()
+    started.value.save_as(path)
+    return path
+
+
+def summary_cost(path):
+    rows = openpyxl.load_workbook(path)["Summary"].iter_rows(values_only=True)
+    return next(row[1] for row in rows if re.match(r"(expected |total )*cost", str(row[0]), re.IGNORECASE))
+
+
+def test_from_an_upload_to_a_workbook_that_costs_what_the_command_line_says(visit, tmp_path):
+    mp.write_example("fleet-log", tmp_path)
+    log, costs = tmp_path / "log.csv", tmp_path / "costs.csv"
+    flags = ["--periods", 6, "--stop-cost", 2000, "--max-failures", 0.24, "--time-limit", PATIENCE]
+    expected = run_cli("plan", costs, "--history", log, *flags, "--json").json["plan"]
+    assert expected["status"] == "optimal"
+    assert expected["stops"] > 0
+
+    page = visit()
+    upload(page, "log", log)
+    see(page, "Import report")
+    go(page, 3, "Horizon")
+    upload(page, "costs", costs)
+    see(page, "Ready to optimise")
+    page.get_by_role("textbox", name="Periods to plan").fill("6")
+    page.get_by_role("textbox", name="Cost of a stop").fill("2,000")  # no Enter: leaving the step keeps it
+    go(page, 4, "Find the best schedule")
+    choose(page, "Aim for", "Expected failures of at most")
+    page.get_by_role("textbox", name="Target value").fill("0.24")
+    page.get_by_role("textbox", name="Time limit").fill(str(PATIENCE))
+    page.get_by_role("button", name="Optimise", exact=True).click()
+    see(page, "Proved optimal")
+    workbook = download(page, tmp_path / "plan.xlsx")
+    assert summary_cost(workbook) == pytest.approx(expected["cost"], rel=1e-9)
+    assert run_cli("evaluate", workbook, "--json").json["cost"] == pytest.approx(expected["cost"], rel=1e-9)
+
+    go(page, 4, "Proved optimal")
+    page.locator(".st-key-front .mark-symbol.role-mark").first.locator("path").last.click()
+    see(page, "read off the curve")
+    assert float(page.get_by_role("textbox", name="Target value").input_value()) < 0.2
+
+    later = visit()
+    assert later.get_by_text("Import report").count() == 0
+    upload(later, "workbook", workbook)
+    see(later, "Import report")
+    go(later, 5, f"{expected['cost']:,.0f}")
+    schedule = expected["schedule"] | {"Door drive": "R" + expected["schedule"]["Door drive"][1:]}
+    cost = mp.evaluate(mp.read_study(workbook).problem, schedule).cost
+    assert cost > expected["cost"] + 1
+    type_in_cell(later, "schedule", 200, "r")
+    see(later, f"{cost:,.0f}")
+    assert summary_cost(download(later, tmp_path / "edited.xlsx")) == pytest.approx(cost, rel=1e-9)
+
+
+def type_in_cell(page, table, x, text):
+    """In the first row. The grid is a canvas that does not say when it is ready, so click until it answers."""
+    from playwright.sync_api import expect
+
+    editor = page.locator(".gdg-input")
+    for _ in range(PATIENCE):
+        page.locator(f".st-key-{table} .dvn-scroller").click(position={"x": x, "y": 52}, delay=100)
+        if not editor.count():
+            page.keyboard.press("Enter")
+        with suppress(AssertionError):
+            expect(editor).to_be_focused(timeout=1000)
+            break
+    editor.fill(text)
+    editor.press("Enter")
+
+
+def test_a_bad_file_gets_a_helpful_message(visit, tmp_path):
+    (log := tmp_path / "orders.csv").write_text("unit,date\nA,2021-03-01\nA,next week\nB,2021-05-09\n")
+    page = visit()
+    upload(page, "log", log)
+    see(page, "orders.csv, row 3, column date")
+    assert "next week" in page.get_by_role("alert").inner_text()
+    assert "Traceback" not in page.inner_text("body")
+
+
+def test_text_from_a_file_stays_text(visit, tmp_path):
+    rows = "".join(f"{MARKUP},{MARKUP},{age},{MARKUP}\n" for age in (10, 16, 19, 21, 22, 23))
+    (log := tmp_path / "log.csv").write_text(f"unit,component,time,event\n{rows}")
+    header = f"component,failure_cost,maintenance_cost,replacement_cost,age_factor,{MARKUP}"
+    (costs := tmp_path / "costs.csv").write_text(f"{header}\n{MARKUP},9,1,2,0.5,x\n")
+
+    def check():
+        assert MARKUP in page.inner_text("body")
+        assert page.locator("[data-testid=stMain] :is(i, img, strong, .katex)").count() == 0
+
+    page = visit()
+    upload(page, "log", log)
+    see(page, "Event codes")
+    assert MARKUP[:20] in page.locator(".mp-note").inner_text()
+    choose(page, "Meaning of code 1", "Failure")
+    see(page, "Import report")
+    check()
+    go(page, 2, "95 % interval")
+    check()
+    go(page, 3, "Horizon")
+    upload(page, "costs", costs)
+    see(page, "Ready to optimise")
+    check()
+    page.get_by_role("textbox", name="Currency").fill(MARKUP)
+    go(page, 5, "Where the money goes")
+    check()
