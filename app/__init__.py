@@ -48,12 +48,15 @@ if TYPE_CHECKING:
     from maintplan.reliability.history import History as History
     from maintplan.reliability.models import LogLinear as LogLinear
     from maintplan.reliability.models import PowerLaw as PowerLaw
+    from maintplan.reliability.simulation import simulate_history as simulate_history
     from maintplan.study import Study as Study
+    from maintplan.study import age_warnings as age_warnings
     from maintplan.study import example_tables as example_tables
     from maintplan.study import read_components as read_components
     from maintplan.study import read_schedule as read_schedule
     from maintplan.study import read_study as read_study
     from maintplan.study import read_vehicles as read_vehicles
+    from maintplan.study import study_tables as study_tables
     from maintplan.study import write_example as write_example
     from maintplan.workbook import write_workbook as write_workbook
 
@@ -64,11 +67,13 @@ _HOMES = {
     "history": ("LogOptions", "inspect_log", "read_history"),
     "study": (
         "Study",
+        "age_warnings",
         "example_tables",
         "read_components",
         "read_schedule",
         "read_study",
         "read_vehicles",
+        "study_tables",
         "write_example",
     ),
     "workbook": ("write_workbook",),
@@ -77,6 +82,7 @@ _HOMES = {
     "reliability.fitting": ("fit",),
     "reliability.history": ("History",),
     "reliability.models": ("LogLinear", "PowerLaw"),
+    "reliability.simulation": ("simulate_history",),
     "optimizer.analysis.downtime": ("downtime",),
     "optimizer.analysis.redundancy": ("Group", "evaluate_redundancy"),
     "optimizer.analysis.replanning": ("replan",),
