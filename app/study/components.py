@@ -40,7 +40,9 @@ class Components(tuple[Component, ...]):
         return pd.DataFrame(component_records(self)).set_index("component")
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html(na_rep="")
+        return self.to_frame().to_html(
+            na_rep="", float_format=lambda value: f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.6g}"
+        )
 
 
 def component_records(components: Sequence[Component]) -> list[dict[str, Any]]:
@@ -264,7 +266,7 @@ class Builder:
         elif new := [row.name for row in rows if row.numbers["initial_age"] is None]:
             who = "every component starts" if len(new) == len(rows) else f"{listed(new)} will start"
             hint = " Name a unit (--unit) to start from its present ages." if self.logged else ""
-            notes.append(f"With no initial_age, {who} as new.{hint}")
+            notes.append(f"With no initial_age, {who} as new in the plan of a single vehicle.{hint}")
         if typed := [row.name for row in rows if row.model and row.name in self.fits]:
             notes.append(
                 f"The parameters in the table are used for {listed(typed)}. Clear them to use the history."

@@ -22,7 +22,7 @@ from maintplan.optimizer.schedule import Actions
 from maintplan.reliability.models import Floats
 
 MEMORY = 60_000_000
-_LADDER = (1.0, 0.7, 1.5, 0.4, 2.5)
+_LADDER = (1.0, 0.7, 1.5, 0.3, 4.0)
 
 
 class Halt:

@@ -57,8 +57,12 @@ class Generator:
         self.stage, self.until = "", control.time_limit
         self.cost: float | None = None
         self.bound = 0.0
-        self._workers, self._seed = workers, seed
+        self._workers, self.seed = workers, seed
         self._floors: dict[tuple[float, bytes], Floats] = {}
+
+    @property
+    def seconds_left(self) -> float:
+        return self.until - self.control.elapsed
 
     def expired(self) -> bool:
         self.control.report(self.stage, self.cost, self.bound)
@@ -83,8 +87,8 @@ class Generator:
             np.arange(len(kinds)), max(math.ceil(len(kinds) / size), 1 + (len(kinds) > 30))
         )
         shared = problem or depot.problem, depot.target.failure_limit
-        effort = self.gap / 4 if level >= 2 and work is price else 1e-9, level, self._seed
-        seconds = 0.95 * (self.until - self.control.elapsed)
+        effort = self.gap / 4 if level >= 2 and work is price else 1e-9, level, self.seed
+        seconds = 0.95 * self.seconds_left
         jobs = [
             Job(*shared, kinds[part], depot.ages[kinds[part]], tariff, ceilings[part], *effort, seconds)
             for part in parts
@@ -125,7 +129,7 @@ class Generator:
     def _rounds(
         self, question: Question, start: Floats, radius: float, level: int, settled: Settled
     ) -> Standing:
-        """Prices stay within `radius` of the best so far. It grows after a good round and shrinks after a bad."""
+        """Prices stay within `radius` of the best so far, which grows after a good round."""
         pool, counts = self.pool, question.counts
         kinds = np.flatnonzero(counts)
         tariff = centre = Tariff(start, question.weight)

@@ -138,13 +138,17 @@ class Master:
                 self._highs.changeRowBounds(row, level, level)
         return np.where(savings > 1e-9 * self._question.scale, savings, 0.0)
 
-    def choose(self, gap: float, nodes: int, start: Floats | None, expired: Callable[[], bool]) -> Whole:
+    def choose(
+        self, gap: float, nodes: int, start: Floats | None, seconds: float, expired: Callable[[], bool]
+    ) -> Whole:
         """Whole vehicles. Effort is limited by nodes, not time, so that a run can be repeated."""
         highs, states = self._highs, highspy.HighsModelStatus
         whole = np.full(len(self._takes), highspy.HighsVarType.kInteger.value, dtype=np.uint8)
         highs.changeColsIntegrality(len(self._takes), self._takes, whole)
         options = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_max_nodes": nodes}
-        for name, value in (options | {"mip_feasibility_tolerance": 1e-9}).items():
+        for name, value in (
+            options | {"mip_feasibility_tolerance": 1e-9, "time_limit": max(seconds, 0.25)}
+        ).items():
             highs.setOptionValue(name, value)
         if start is not None:
             highs.setSolution(len(self._takes), self._takes, start[self._offered])
@@ -155,7 +159,7 @@ class Master:
             taken = self._taken(np.array(highs.getSolution().col_value)).round().astype(np.int64)
         if status == states.kInfeasible:
             return Whole(math.inf, None)
-        bounded = status in (states.kOptimal, states.kSolutionLimit, states.kInterrupt)
+        bounded = status in (states.kOptimal, states.kSolutionLimit, states.kInterrupt, states.kTimeLimit)
         return Whole(info.mip_dual_bound * self._unit if bounded else -math.inf, taken)
 
     def _taken(self, levels: Floats) -> Floats:
@@ -201,7 +205,8 @@ class Master:
             highs.run()
             highs.clearCallbacks()
 
-        worker = threading.Thread(target=run, daemon=True)
+        # Not a daemon: HiGHS aborts the process if Python shuts down beneath it.
+        worker = threading.Thread(target=run, daemon=False)
         worker.start()
         try:
             while worker.is_alive() and not expired():

@@ -25,7 +25,7 @@ from maintplan.optimizer.solvers.interface import Control
 from maintplan.optimizer.target import Target
 from maintplan.reliability.models import Floats
 
-_NARROW, _WIDE = 12, 200
+_NARROW, _WIDE = 6, 200
 _OFFERED = 4
 # Past this many components, a narrow label search neither proves much nor finds good schedules.
 FEW_COMPONENTS = 8

@@ -13,9 +13,10 @@ from maintplan.optimizer.engine.instance import Ints
 from maintplan.optimizer.fleet import shortage
 from maintplan.optimizer.fleet.columns import Tariff
 from maintplan.optimizer.fleet.depot import MONEY
+from maintplan.optimizer.fleet.diving import dive, loosened
 from maintplan.optimizer.fleet.generation import Generator, Standing
 from maintplan.optimizer.fleet.listing import list_schedules
-from maintplan.optimizer.fleet.master import Master, Question, Relaxed
+from maintplan.optimizer.fleet.master import Master, Question
 from maintplan.optimizer.fleet.pricing import FEW_COMPONENTS
 from maintplan.optimizer.fleet.turns import Turns, take_turns
 from maintplan.optimizer.plan import OPTIMAL_GAP, relative_gap
@@ -24,6 +25,8 @@ from maintplan.reliability.models import Floats
 # Up to this many kinds, a proof is tried even when the gap is already small enough.
 _SMALL_FLEET = 12
 _LEVELS = 6
+_TRIES = 6
+_NODES = 50
 _SEARCHES = 20_000
 _LAST_SECONDS = 2.0
 
@@ -34,6 +37,8 @@ class FleetSearch:
     def __init__(self, generator: Generator) -> None:
         self.generator, self.depot, self.pool = generator, generator.depot, generator.pool
         self.places: Ints | None = None
+        self._partial: Ints = np.empty(0, dtype=np.int64)  # the most vehicles that a dive has placed
+        self._budgeted = bool(np.isfinite(self.depot.capacity[MONEY]).any())
         self.turns: Turns | None = None
         self.sequential_cost: float | None = None
         generator.stage = "Planning each vehicle alone"
@@ -47,9 +52,8 @@ class FleetSearch:
 
     def run(self) -> None:
         generator, limit = self.generator, self.generator.control.time_limit
-        generator.stage, generator.until = "Planning one vehicle after another", 0.5 * limit
-        most_worn_first = np.sort(self.depot.kind_of)[::-1]
-        self.turns = take_turns(generator, most_worn_first, self.standing.tariff, self.depot.capacity)
+        generator.stage, generator.until = "Planning one vehicle after another", 0.95 * limit
+        self.turns = take_turns(generator)
         if self.turns is not None and not self.turns.stranded:
             self._consider(np.array(self.turns.places))
             self.sequential_cost = generator.cost
@@ -59,7 +63,7 @@ class FleetSearch:
             if self._within(generator.gap) or generator.expired():
                 break
         if generator.expired() and not self._within(generator.gap):
-            self._choose(0, self._last_moments(0.95))
+            self._choose(0, max(0.6 * generator.control.remaining, _LAST_SECONDS), self._last_moments(0.95))
         if self.places is None:
             raise shortage.no_plan_found(generator)
 
@@ -102,15 +106,21 @@ class FleetSearch:
             )
             self._tariff = Tariff(found.centre)
             self.standing = max(self.standing, found, key=lambda standing: standing.bound)
-        if not self._within(OPTIMAL_GAP) and not generator.expired():
-            self._choose(level, generator.expired)
         small = len(self.depot.counts) <= _SMALL_FLEET
-        if len(self.depot.problem.components) <= FEW_COMPONENTS and (small or level):
+        listable = len(self.depot.problem.components) <= FEW_COMPONENTS
+        # HiGHS is quick to share out slots, but needs a good start to pack a budget.
+        if self._budgeted and (level or not (small and listable)):
+            self._dive(level)
+        if not self._within(OPTIMAL_GAP) and not generator.expired():
+            self._choose(level, generator.seconds_left, generator.expired)
+        if self.places is None and not self._budgeted and not (small and listable):
+            self._dive(level)
+        if listable and (small or level):
             for share in (0.1, 1.0):
                 if not self._within(OPTIMAL_GAP if small else generator.gap) and not generator.expired():
                     self._list(level, share)
 
-    def _choose(self, level: int, expired: Callable[[], bool]) -> None:
+    def _choose(self, level: int, seconds: float, expired: Callable[[], bool]) -> None:
         """Let HiGHS choose whole vehicles among the columns in and near the relaxation's answer."""
         generator, pool, counts = self.generator, self.pool, self.depot.counts
         generator.stage = "Choosing among the schedules"
@@ -126,28 +136,29 @@ class FleetSearch:
         split = np.isin(pool.kinds, pool.kinds[np.abs(relaxed.taken - relaxed.taken.round()) > 1e-6])
         wanted = (relaxed.taken > 1e-9) | (split & (pool.ranks(tariff) < 20 * 2**level))
         wanted[np.argsort(excess, kind="stable")[: len(counts) + 300 * 2**level]] = True
-        wanted[self._planned() if level else []] = True
+        wanted[self._planned()] = True
         whole = Master(self._question, pool, np.flatnonzero(wanted)).choose(
-            max(generator.gap / 4, 1e-9), 100 * 4**level, self._taken() if level else None, expired
+            max(generator.gap / 4, 1e-9), _NODES * 4**level, self._taken(), seconds, expired
         )
         self._consider_taken(whole.taken)
-        if not self._within(generator.gap) and not generator.expired():
-            self._fill(relaxed)
 
-    def _fill(self, relaxed: Relaxed) -> None:
-        """Fix the whole vehicles, and let the rest take turns in the room that is left, at its prices."""
-        generator, pool, question = self.generator, self.pool, self._question
-        fixed: list[int] = []
-        counts, room = question.counts.copy(), question.capacity.copy()
-        taken = np.floor(relaxed.taken + 1e-6).astype(np.int64)
-        for place in np.repeat(np.arange(len(taken)), taken).tolist():
-            fixed.append(place)
-            counts[pool.kinds[place]] -= 1
-            room -= pool.uses[place]
-        queue = np.repeat(np.arange(len(counts)), counts.astype(np.int64))[::-1]
-        turns = take_turns(generator, queue, Tariff(relaxed.prices), np.maximum(room, 0.0))
-        if turns is not None and not turns.stranded:
-            self._consider(np.array(fixed + turns.places))
+    def _dive(self, level: int) -> None:
+        """Dive, then again with a few vehicles taken out, until all fit and the gap is small enough."""
+        generator = self.generator
+        generator.stage = "Fitting whole vehicles into the depot"
+        draws = np.random.default_rng([generator.seed, level])
+        best = self._partial if self.places is None else self.places
+        tries = _TRIES * 2**level
+        for attempt in range(5 * tries):
+            if self._within(generator.gap) or generator.expired() or (attempt >= tries and generator.cost):
+                break
+            kept = loosened(generator, best, draws) if attempt or level else best[:0]
+            trial = dive(generator, self._question, kept, self._tariff)
+            self._consider(trial)
+            if self.places is not None:
+                best = self.places
+            elif len(trial) >= len(best):
+                best = self._partial = trial
 
     def _list(self, level: int, share: float) -> None:
         """A cheaper plan has no schedule whose value passes its kind's floor by more than the gap."""
@@ -157,8 +168,7 @@ class FleetSearch:
             slack = share * (generator.cost - standing.bound) * (1 + 1e-6)
         else:
             slack = math.inf if share == 1 else share * self._question.scale
-        by_action = bool(np.isfinite(self.depot.capacity[MONEY]).any())
-        work = partial(list_schedules, by_action=by_action, searches=_SEARCHES * 2**level // kinds + 1)
+        work = partial(list_schedules, by_action=self._budgeted, searches=_SEARCHES * 2**level // kinds + 1)
         ceilings = standing.floors + slack
         unlisted = generator.ask(np.arange(kinds), standing.tariff, level, ceilings=ceilings, work=work)
         excess = self.pool.values(standing.tariff) - standing.floors[self.pool.kinds]
@@ -172,7 +182,7 @@ class FleetSearch:
         )
         gap = 1e-9 if kinds <= _SMALL_FLEET else generator.gap / 4
         whole = Master(self._question, self.pool, offered).choose(
-            gap, 500 * 4**level, self._taken(), generator.expired
+            gap, 500 * 4**level, self._taken(), generator.seconds_left, generator.expired
         )
         self._consider_taken(whole.taken)
         bound = min(whole.bound, standing.bound + reach)

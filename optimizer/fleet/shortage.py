@@ -74,7 +74,7 @@ def explain_whole(generator: Generator) -> InfeasibleError:
     for question in _questions(generator.depot):
         assert question.short is not None
         whole = Master(question, pool, np.arange(len(pool.columns))).choose(
-            0.0, 2_000, None, generator.expired
+            0.0, 2_000, None, generator.seconds_left, generator.expired
         )
         if _PROVED < whole.bound < math.inf:
             return _too_small(generator.depot, question.short, whole.bound, whole.bound)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintplan.optimizer.engine.instance import Ints
 from maintplan.optimizer.fleet.columns import Tariff
 from maintplan.optimizer.fleet.depot import MONEY, SLOTS
 from maintplan.optimizer.fleet.generation import Generator
@@ -23,9 +22,10 @@ class Turns(NamedTuple):
     stranded: int
 
 
-def take_turns(generator: Generator, queue: Ints, tariff: Tariff, room: Floats) -> Turns | None:
-    """`queue` holds each vehicle's kind, whose best column at `tariff` is taken as known. None if time ran out."""
-    pool, room = generator.pool, room * (1 + 1e-10)
+def take_turns(generator: Generator) -> Turns | None:
+    """The most worn go first. Each kind must have been planned alone. None if time ran out."""
+    pool, room = generator.pool, generator.depot.capacity * (1 + 1e-10)
+    queue, tariff = np.sort(generator.depot.kind_of)[::-1], Tariff(np.zeros_like(room))
 
     def best_fitting(kind: int) -> int:
         own = np.flatnonzero(pool.kinds == kind)
@@ -44,7 +44,7 @@ def take_turns(generator: Generator, queue: Ints, tariff: Tariff, room: Floats) 
             kinds = [each for each in np.unique(queue[turn : turn + ahead]).tolist() if outdated(each)]
             known = [best_fitting(each) for each in kinds]
             ceilings = np.array([np.inf if at < 0 else pool.columns[at].value(tariff) for at in known])
-            narrowed = _within(generator.depot.problem, room)
+            narrowed = problem_within(generator.depot.problem, room)
             generator.ask(np.array(kinds), tariff, 0, ceilings=ceilings, problem=narrowed)
             if generator.expired():
                 return None
@@ -55,7 +55,8 @@ def take_turns(generator: Generator, queue: Ints, tariff: Tariff, room: Floats) 
     return Turns(places, len(queue) - len(places))
 
 
-def _within(problem: Problem, room: Floats) -> Problem:
+def problem_within(problem: Problem, room: Floats) -> Problem:
+    """`problem` with rules that keep one vehicle within `room`."""
     rules: list[Rule] = [NoStop((np.flatnonzero(room[SLOTS] < 1) + 1).tolist())]
     most = problem.stop_costs + problem.action_costs.max(axis=1).sum()
     for period in np.flatnonzero((room[MONEY] < most) & (room[SLOTS] >= 1)).tolist():
