@@ -99,8 +99,9 @@ def study(desk: Desk, *extra: str, without: str = "") -> mp.Study:
             if other is not None:
                 sheets[name] = other if isinstance(other, pd.DataFrame) else other.open()
         if (rules := sheets.get("Rules")) is not None:
-            amounts = rules["value"].map(_ungrouped, na_action="ignore")
-            sheets["Rules"] = rules.assign(value=amounts.where(rules["rule"].isin(MONEY), rules["value"]))
+            cells = rules[["rule", "value"]].fillna("").to_numpy()
+            values = [_ungrouped(value) if rule in MONEY else value for rule, value in cells]
+            sheets["Rules"] = rules.assign(value=values)
         try:
             found = mp.read_study(sheets, history=log.history)
         except mp.InputError as error:

@@ -11,7 +11,7 @@ from maintplan.web import display, fields, inputs, loading, plans
 from maintplan.web.desk import Desk
 from maintplan.web.form import Form
 
-_AT_ONCE, _MOST_TABS = 12, 5
+_MOST_TABS = 5
 
 
 def show(desk: Desk) -> None:
@@ -30,7 +30,9 @@ def show(desk: Desk) -> None:
     key = ", ".join(f"{code} for {name}" for code, name in actions.items())
     display.quiet(f"Click a cell, type {key}, and press Enter. Delete empties it.")
     with st.container(horizontal=True):
-        periods = _show_window(desk, list(desk.tables["Schedule"].columns[1:]))
+        periods = _show_window(
+            desk, list(desk.tables["Schedule"].columns[1:]), 9 if study.period_starts else 12
+        )
         st.space("stretch")
         if st.button("Undo all my changes", disabled=not plans.is_edited(desk)):
             del desk.tables["Schedule"]
@@ -78,9 +80,9 @@ def _start_from(desk: Desk, schedule: dict[str, str]) -> None:
         desk.results["unedited"] = schedule
 
 
-def _show_window(desk: Desk, periods: list[str]) -> list[str]:
+def _show_window(desk: Desk, periods: list[str], at_once: int) -> list[str]:
     """Some periods at a time, since a narrower column has no room for its heading."""
-    parts = [periods[first : first + _AT_ONCE] for first in range(0, len(periods), _AT_ONCE)]
+    parts = [periods[first : first + at_once] for first in range(0, len(periods), at_once)]
     windows = {f"Periods {part[0]} to {part[-1]}": part for part in parts}
     if len(parts) == 1:
         return periods

@@ -98,10 +98,7 @@ def _show_result(desk: Desk, study: mp.Study, plan: mp.FleetPlan) -> None:
     with st.spinner("Writing the workbook"), display.errors_here():
         content = desk.remember("fleet workbook", (study, plan), workbook)
         download("Download the fleet workbook", content, study.settings.title, "fleet")
-    load, worth = st.columns(2, gap="large")
-    with load:
-        display.chart(mp.fleet.load_chart(plan, labels=labels))
-    with worth:
-        display.chart(mp.fleet.worth_chart(plan, labels=labels, currency=currency))
+    display.chart(mp.fleet.load_chart(plan, labels=labels))
+    display.chart(mp.fleet.worth_chart(plan, labels=labels, currency=currency))
     display.chart(mp.fleet.calendar_chart(plan, labels=labels))
     display.warnings(study.warnings)

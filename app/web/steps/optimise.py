@@ -76,13 +76,17 @@ def _show_result(desk: Desk, shown: plans.Shown, target: mp.Target | None) -> No
     front, words = st.columns([3, 2], gap="large")
     with front:
         currency = shown.study.settings.currency
+        key = f"front-{target}"  # a new chart for each target, or its last point could not be clicked again
         display.chart(
             mp.charts.front_chart(solved.front, plan, shown.current, currency=currency, selectable=True),
-            key="front",
-            on_select=partial(_aim_at_point, desk, solved.front),
+            key=key,
+            on_select=partial(_aim_at_point, desk, solved.front, key),
         )
     with words:
-        display.quiet("Click a point on the curve, or type another target, to see that schedule.")
+        if len(solved.front) > 1:
+            display.quiet("Click a point on the curve, or type another target, to see that schedule.")
+        else:
+            display.quiet("The curve is one point: no schedule was found that buys more reliability.")
         gap = plan.gap_in_words
         if plan is not solved.plan:  # a point's bound says nothing of less reliable schedules
             gap = gap.replace("that meets the target", "as reliable as this one")
@@ -94,9 +98,9 @@ def _show_result(desk: Desk, shown: plans.Shown, target: mp.Target | None) -> No
     plans.show_details(shown)
 
 
-def _aim_at_point(desk: Desk, front: mp.Front) -> None:
+def _aim_at_point(desk: Desk, front: mp.Front, key: str) -> None:
     """Make the clicked point the target, in the fewest digits that still lead to it."""
-    for point in st.session_state["front"]["selection"].get("point") or ():
+    for point in st.session_state[key]["selection"].get("point") or ():
         index = int(point["index"])
         if not 0 <= index < len(front):
             continue

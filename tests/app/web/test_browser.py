@@ -113,7 +113,7 @@ def test_from_an_upload_to_a_workbook_that_costs_what_the_command_line_says(visi
     assert run_cli("evaluate", workbook, "--json").json["cost"] == pytest.approx(expected["cost"], rel=1e-9)
 
     go(page, 4, "Proved optimal")
-    page.locator(".st-key-front .mark-symbol.role-mark").first.locator("path").last.click()
+    page.locator("[class*=st-key-front] .mark-symbol.role-mark").first.locator("path").last.click()
     see(page, "read off the curve")
     assert float(page.get_by_role("textbox", name="Target value").input_value()) < 0.2
 
@@ -131,7 +131,7 @@ def test_from_an_upload_to_a_workbook_that_costs_what_the_command_line_says(visi
 
 
 def type_in_cell(page, table, x, text):
-    """In the first row. The grid is a canvas that does not say when it is ready, so click until it answers."""
+    """In the first row. The grid, a canvas, does not say when it is ready, so click until it answers."""
     from playwright.sync_api import expect
 
     editor = page.locator(".gdg-input")
