@@ -73,7 +73,8 @@ class History:
         )
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(repr(self))}</p>{self.summary().to_html(max_rows=60)}"
+        report = "" if self.report is None else self.report._repr_html_()
+        return f"<p>{escape(repr(self))}</p>{report}{self.summary().to_html(max_rows=60)}"
 
 
 def counted(count: int, noun: str) -> str:
