@@ -23,6 +23,7 @@ from maintplan.reliability.errors import (
     InputError,
     NoPlanFoundError,
     require_count,
+    require_kind,
     require_number,
 )
 from maintplan.reliability.models import Floats
@@ -144,6 +145,7 @@ def compare(
     `options` holds each solver's own, by its name. A solver that finds nothing or refuses the
     problem gets a result that says so. Ctrl-C ends the running solver and skips the rest.
     """
+    require_kind("problem", problem, Problem, "Give a Problem, such as study.problem.")
     target = Target(min_reliability, max_failures, budget)
     names = list(dict.fromkeys([solvers] if isinstance(solvers, str) else solvers))
     options = options or {}

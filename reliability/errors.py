@@ -54,3 +54,9 @@ def require_count(name: str, value: object, *, low: int = 0, high: int | None = 
     if isinstance(value, bool) or not whole:
         raise InputError(f"{name} must be a whole number, not {value!r}.")
     return int(require_number(name, value, low=low, high=math.inf if high is None else high))
+
+
+def require_kind(name: str, value: object, kind: type, remedy: str) -> None:
+    """Refuse an argument of the wrong type, which would otherwise fail far from its cause."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} cannot be of type {type(value).__name__}. {remedy}")

@@ -20,7 +20,7 @@ from maintplan.optimizer.evaluation import Evaluation
 from maintplan.optimizer.front import Front
 from maintplan.optimizer.plan import Plan
 from maintplan.palette import BLUE, GREY, INK, PALETTE, RED
-from maintplan.reliability.errors import NoPlanFoundError
+from maintplan.reliability.errors import NoPlanFoundError, require_kind
 from maintplan.scales import fronts_show_reliability, is_flat, needs_log_scale
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ def front_chart(
     a click selection on that field, named "point". Where reliability is too small to read, the axis
     shows expected failures.
     """
+    require_kind("front", front, Front, "Give the result of pareto_front.")
     points = _points(front, plan).assign(series=_FOUND)
     chosen = "Chosen plan" if isinstance(plan, Plan) else "This schedule"
     marked = pd.DataFrame(

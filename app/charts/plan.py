@@ -14,7 +14,7 @@ from maintplan.charts.axes import distinct_labels, drawn_from, number_axis, perc
 from maintplan.charts.style import WIDTH, AnyChart, styled
 from maintplan.optimizer.evaluation import Evaluation
 from maintplan.palette import BLUE, GREY, RED, action_colours, text_colour
-from maintplan.reliability.errors import InputError
+from maintplan.reliability.errors import InputError, require_kind
 from maintplan.scales import is_flat, periods_show_reliability
 
 _WIDEST, _TALLEST = 960, 1100
@@ -23,6 +23,7 @@ _ROOM_FOR_A_LETTER = 13
 
 def schedule_chart(plan: Evaluation, *, labels: Sequence[str] | None = None) -> AnyChart:
     """Components by periods, with each action as a coloured cell. `labels` name the periods."""
+    require_kind("plan", plan, Evaluation, "Give the result of solve or evaluate.")
     problem = plan.problem
     names = distinct_labels(problem.names)
     across = min(30.0, max(WIDTH / problem.periods, min(20.0, _WIDEST / problem.periods)))
@@ -110,6 +111,7 @@ def reliability_chart(plan: Evaluation, current: Evaluation | None = None) -> An
 
     Where failures are so frequent that reliability is near zero, it shows expected failures.
     """
+    require_kind("plan", plan, Evaluation, "Give the result of solve or evaluate.")
     by_reliability = periods_show_reliability(plan)
     failures = {"This schedule": plan.failures.sum(axis=0)}
     looks = {"This schedule": (BLUE, [1, 0])}

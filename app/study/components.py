@@ -11,7 +11,7 @@ import pandas as pd
 from maintplan.optimizer.analysis.redundancy import Group
 from maintplan.optimizer.component import Component
 from maintplan.optimizer.rules import MaxAge, MaxEndAge, MaxInterval, Rule
-from maintplan.reliability.errors import InputError
+from maintplan.reliability.errors import InputError, require_kind
 from maintplan.reliability.history import DEFAULT_COMPONENT, counted
 from maintplan.study import columns, levels
 from maintplan.study.component_table import AGES, COLUMNS, COSTS, HOURS, ComponentRow, component_rows
@@ -70,6 +70,8 @@ def read_components(
     ages are that unit's present ages. `levels` is a table of further maintenance levels; by default
     it is the workbook's Levels sheet. What is left unused is reported with a `StudyWarning`.
     """
+    if fits is not None:
+        require_kind("fits", fits, Mapping, "Give the result of fit(history).")
     findings = Findings()
     sheets = read_sheets(source)
     table = read_table(find_sheet(sheets, *SHEETS) or source if len(sheets) > 1 else sheets[0], COLUMNS)

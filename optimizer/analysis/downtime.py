@@ -10,7 +10,7 @@ import numpy as np
 from maintplan.optimizer.analysis.display import Analysis
 from maintplan.optimizer.evaluation import Evaluation
 from maintplan.optimizer.problem import Problem
-from maintplan.reliability.errors import InputError, require_number
+from maintplan.reliability.errors import InputError, require_kind, require_number
 from maintplan.reliability.models import Floats
 
 if TYPE_CHECKING:
@@ -98,6 +98,7 @@ def downtime(plan: Evaluation, *, period_hours: float | None = None, simultaneou
     a calendar clock, and is otherwise a month's. The jobs of a stop run one after another, or with
     `simultaneous` side by side, so that the stop lasts as long as its longest job.
     """
+    require_kind("plan", plan, Evaluation, "Give the result of solve or evaluate.")
     problem = plan.problem
     if not has_durations(problem):
         raise InputError(

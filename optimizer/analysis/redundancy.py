@@ -10,7 +10,7 @@ import numpy as np
 
 from maintplan.optimizer.analysis.display import Analysis
 from maintplan.optimizer.evaluation import Evaluation
-from maintplan.reliability.errors import InputError, require_count
+from maintplan.reliability.errors import InputError, require_count, require_kind
 from maintplan.reliability.models import Floats
 
 if TYPE_CHECKING:
@@ -98,6 +98,7 @@ def evaluate_redundancy(plan: Evaluation, groups: Sequence[Group]) -> Redundancy
     that fails counts as out until the period ends, and is back at its age for the next. This errs
     on the safe side where repairs take less than a period.
     """
+    require_kind("plan", plan, Evaluation, "Give the result of solve or evaluate.")
     problem = plan.problem
     unplaced = dict(zip(problem.names, zip(problem.components, plan.failures, strict=True), strict=True))
     found: dict[str, Floats] = {}

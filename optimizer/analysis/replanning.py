@@ -17,7 +17,7 @@ from maintplan.optimizer.schedule import to_schedule
 from maintplan.optimizer.solvers.interface import Progress
 from maintplan.optimizer.solving import DEFAULT_TIME_LIMIT, solve
 from maintplan.optimizer.target import Target
-from maintplan.reliability.errors import InfeasibleError, InputError
+from maintplan.reliability.errors import InfeasibleError, InputError, require_kind
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -121,6 +121,7 @@ def replan(
     The target is for the whole horizon, and the past uses up its expected share of it. With
     `fresh_target` it is for the remaining periods alone. The other arguments are those of `solve`.
     """
+    require_kind("problem", problem, Problem, "Give a Problem, such as study.problem.")
     target = Target(min_reliability, max_failures, budget)
     remainder = remaining_problem(problem, done, target=None if fresh_target else target)
     if fresh_target:

@@ -14,7 +14,7 @@ from maintplan.optimizer.analysis.display import Analysis
 from maintplan.optimizer.component import MAINTAIN, REPLACE
 from maintplan.optimizer.evaluation import Evaluation
 from maintplan.optimizer.problem import Problem
-from maintplan.reliability.errors import InputError, require_count, require_number
+from maintplan.reliability.errors import InputError, require_count, require_kind, require_number
 from maintplan.reliability.models import Floats
 
 if TYPE_CHECKING:
@@ -155,6 +155,7 @@ def simulate(
     and for all its copies; so does its age factor, if that is the fit's estimate. Every failure and
     every planned replacement takes one spare part. The same `seed` gives the same result.
     """
+    require_kind("plan", plan, Evaluation, "Give the result of solve or evaluate.")
     problem = plan.problem
     runs = check_simulation(problem, runs, service_level)
     streams = np.random.default_rng(require_count("seed", seed)).spawn(len(problem.components))

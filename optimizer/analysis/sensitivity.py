@@ -20,7 +20,13 @@ from maintplan.optimizer.scoring import score
 from maintplan.optimizer.solvers.interface import Control, Progress, Request
 from maintplan.optimizer.solving import DEFAULT_TIME_LIMIT, run, stop_on_interrupt
 from maintplan.optimizer.target import Target
-from maintplan.reliability.errors import InfeasibleError, InputError, NoPlanFoundError, require_number
+from maintplan.reliability.errors import (
+    InfeasibleError,
+    InputError,
+    NoPlanFoundError,
+    require_kind,
+    require_number,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -175,6 +181,7 @@ def sensitivity(
     schedules as reliable as the kept one. The cases share `time_limit` seconds, largest effect
     first; 0 solves none again. The other arguments are those of `solve`.
     """
+    require_kind("plan", plan, Evaluation, "Give the result of solve or evaluate.")
     check_change(change)
     if target is None and isinstance(plan, Plan):
         target = plan.target
