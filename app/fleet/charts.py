@@ -24,7 +24,8 @@ def load_chart(plan: FleetPlan, *, labels: Sequence[str] | None = None) -> AnyCh
     key = alt.Color("meaning:N", title=None, scale=alt.Scale(domain=meanings, range=[BLUE, RED]))
     base = alt.Chart(table).encode(periods, key)
     shown = ["period:O", "load:Q", *(["slots:Q"] if plan.slots else [])]
-    count = alt.Y("load:Q", title="Vehicles", axis=alt.Axis(tickMinStep=1, format="d"))
+    highest = max(1, int(plan.load.max()), *(plan.slots or ()))
+    count = alt.Y("load:Q", title="Vehicles", axis=alt.Axis(tickCount=min(highest, 8), format="d"))
     layers = [base.mark_bar().transform_calculate(meaning=f"'{meanings[0]}'").encode(count, tooltip=shown)]
     if plan.slots is not None:
         ticks = base.mark_tick(thickness=2.5, size=WIDTH / len(table), opacity=1)

@@ -87,10 +87,10 @@ class Generator:
             np.arange(len(kinds)), max(math.ceil(len(kinds) / size), 1 + (len(kinds) > 30))
         )
         shared = problem or depot.problem, depot.target.failure_limit
-        effort = self.gap / 4 if level >= 2 and work is price else 1e-9, level, self.seed
-        seconds = 0.95 * self.seconds_left
+        tolerance = self.gap / 4 if level >= 2 and work is price else 1e-9
+        effort = tolerance, level, self.seed, 0.95 * self.seconds_left
         jobs = [
-            Job(*shared, kinds[part], depot.ages[kinds[part]], tariff, ceilings[part], *effort, seconds)
+            Job(*shared, kinds[part], depot.ages[kinds[part]], tariff, ceilings[part], *effort)
             for part in parts
         ]
         bounds, columns = np.zeros(len(kinds)), []

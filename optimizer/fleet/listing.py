@@ -56,7 +56,7 @@ def list_schedules(job: Job, *, by_action: bool, searches: int) -> Offer:
 
 
 def _by_stop(instance: Instance, schedule: Actions) -> Iterator[Instance]:
-    stops, may, must = schedule.any(axis=0), instance.may_stop.copy(), instance.must_stop.copy()
+    stops, may, must = np.asarray(schedule.any(axis=0)), instance.may_stop.copy(), instance.must_stop.copy()
     for period in np.flatnonzero(may & ~must):
         may[period] = must[period] = not stops[period]
         yield instance._replace(may_stop=may.copy(), must_stop=must.copy())

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintplan.optimizer.fleet.depot import MONEY, SLOTS, Depot, with_ages
 from maintplan.optimizer.fleet.result import FleetPlan
-from maintplan.optimizer.plan import OPTIMAL_GAP, Plan, relative_gap
+from maintplan.optimizer.plan import OPTIMAL_GAP, Plan, Status, relative_gap
 from maintplan.optimizer.problem import Problem
 from maintplan.optimizer.schedule import to_schedule
 from maintplan.optimizer.solvers.interface import Control, Progress
@@ -71,7 +71,7 @@ def plan_fleet(
         for vehicle, column in zip(np.argsort(depot.kind_of, kind="stable").tolist(), columns, strict=True):
             own = with_ages(problem, depot.ages[column.kind])
             floor = min(float(search.alone[column.kind]), column.cost)
-            status = "optimal" if relative_gap(column.cost, floor) <= OPTIMAL_GAP else "feasible"
+            status: Status = "optimal" if relative_gap(column.cost, floor) <= OPTIMAL_GAP else "feasible"
             plans[vehicle] = Plan(own, to_schedule(own, column.actions), depot.target, "fleet", status, floor)
         savings = search.savings()
         plan = FleetPlan(

@@ -97,7 +97,9 @@ def _by_pattern(batch: Batch, index: int, step: Pass) -> tuple[Floats, Actions]:
     prices = np.unique(np.maximum((step.prices.failure + weight) * spread - weight, 0.0))
     unpriced = Priced.of(instance, replace(step.prices.unshared(), failure=0.0))
     front = pattern_front(instance, grid, stops, unpriced, prices, np.zeros(len(prices)), Staircase(), 1024)
-    meeting = [] if front is None else front.schedules[front.failures <= job.failure_limit][:8]
+    meeting: Actions | list[Actions] = (
+        [] if front is None else front.schedules[front.failures <= job.failure_limit][:8]
+    )
     columns = batch.columns(index, np.array(meeting))[:1] if len(meeting) else []
     return np.array([each.value(job.tariff) for each in columns]), np.array(
         [each.actions for each in columns]

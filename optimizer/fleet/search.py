@@ -25,6 +25,7 @@ from maintplan.reliability.models import Floats
 # Up to this many kinds, a proof is tried even when the gap is already small enough.
 _SMALL_FLEET = 12
 _LEVELS = 6
+_PROBED = 12
 _TRIES = 6
 _NODES = 50
 _SEARCHES = 20_000
@@ -77,7 +78,7 @@ class FleetSearch:
             return tariff.prices
         # A price far above the saving may only mean that no schedule using that period was tried.
         kinds, known = len(self.depot.counts), len(self.pool.columns)
-        sample = np.unique(np.linspace(0, kinds - 1, _SMALL_FLEET).round().astype(np.int64))
+        sample = np.unique(np.linspace(0, kinds - 1, _PROBED).round().astype(np.int64))
         doubtful = tariff.prices * units > 1.5 * savings + 0.005 * self._question.scale
         for period in np.flatnonzero(doubtful.any(axis=0)):
             if not generator.expired():
@@ -209,7 +210,11 @@ class FleetSearch:
         return np.empty(0, dtype=np.int64) if self.places is None else np.unique(self.places)
 
     def _taken(self) -> Floats | None:
-        return None if self.places is None else np.bincount(self.places, minlength=len(self.pool.costs)) * 1.0
+        return (
+            None
+            if self.places is None
+            else np.bincount(self.places, minlength=len(self.pool.costs)).astype(float)
+        )
 
     def _consider_taken(self, taken: Ints | None) -> None:
         if taken is not None:
