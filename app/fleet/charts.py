@@ -53,8 +53,10 @@ def calendar_chart(plan: FleetPlan, *, labels: Sequence[str] | None = None) -> A
     """Vehicles by periods, with a mark at each stop. The vehicles that stop first are at the top."""
     _, periods = _periods(plan, labels)
     order = sorted(plan.vehicles, key=lambda name: plan.vehicles[name].stop_periods or (np.inf,))
-    # One row a vehicle, split when drawn, keeps the chart small.
-    rows = [{"vehicle": name, "period": list(plan.vehicles[name].stop_periods)} for name in order]
+    # One row a vehicle, split when drawn, keeps the chart small. The page cannot send a list in a cell.
+    rows = [
+        {"vehicle": name, "stops": ",".join(map(str, plan.vehicles[name].stop_periods))} for name in order
+    ]
     height = min(_TALLEST, 20 * len(order))
     named = height / len(order) >= 10
     vehicles = alt.Y(
@@ -65,7 +67,10 @@ def calendar_chart(plan: FleetPlan, *, labels: Sequence[str] | None = None) -> A
     )
     chart = (
         alt.Chart({"values": rows}, width=WIDTH, height=height)
-        .transform_flatten(["period"])
+        .transform_calculate(stop="split(datum.stops, ',')")
+        .transform_flatten(["stop"])
+        .transform_calculate(period="toNumber(datum.stop)")
+        .transform_filter("datum.period > 0")
         .mark_rect(color=BLUE, stroke="white", strokeWidth=float(named))
         .encode(periods, vehicles, tooltip=["vehicle:N", "period:O"])
     )
