@@ -51,6 +51,7 @@ class Desk:
 
     def remember(self, name: str, inputs: tuple[object, ...], compute: Callable[[], T]) -> T:
         """`compute()`, or what it gave or refused last time if `inputs` are the same."""
+        outcome: Any
         before, outcome = self._remembered.get(name, (None, None))
         if before is None or len(before) != len(inputs) or not all(map(_same, before, inputs)):
             try:

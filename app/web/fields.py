@@ -39,7 +39,7 @@ def collect(desk: Desk) -> None:
         if (now := st.session_state.get(name, before)) != before:
             desk.typed[name] = shown[name] = now
     for name, editor in _register("editors").items():
-        if editor.key in st.session_state and desk.tables.get(name) is editor.latest:
+        if editor.key in st.session_state and name in desk.tables and desk.tables[name] is editor.latest:
             changed = with_edits(editor.base, st.session_state[editor.key])
             if not changed.equals(editor.latest):
                 desk.tables[name] = editor.latest = changed

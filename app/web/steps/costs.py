@@ -142,7 +142,7 @@ def _show_rules(desk: Desk, form: Form) -> None:
     text = st.column_config.TextColumn
     config = {
         "rule": st.column_config.SelectboxColumn(
-            "Rule", width="medium", options=list(_RULES), format_func=_RULES.__getitem__
+            "Rule", width="medium", options=list(_RULES), format_func=lambda rule: _RULES[str(rule)]
         ),
         "component": st.column_config.SelectboxColumn("Component", options=list(dict.fromkeys(names))),
         "periods": text("Periods", help="Such as 3, 7-9."),

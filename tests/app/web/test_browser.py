@@ -55,7 +55,9 @@ def visit(browser, address):
 
 def see(page, text):
     """Wait for `text`, and for the run that shows it to end."""
-    page.get_by_text(text).filter(visible=True).first.wait_for()
+    faults = page.get_by_test_id("stException").or_(page.get_by_text("fault of its own"))
+    page.get_by_text(text).or_(faults).filter(visible=True).first.wait_for()
+    assert not faults.all_inner_texts()
     page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
 
 
