@@ -58,7 +58,7 @@ def _plainly_unreachable(problem: Problem, target: Target) -> bool:
         newest = np.append(oldest[0], np.zeros(problem.periods - 1))
         failures = np.minimum(problem.period_failures(row, oldest), problem.period_failures(row, newest))
         fewest += failures.sum()
-        cost += component.failure_cost * failures @ problem.discounts
+        cost += component.failure_cost * float(failures @ problem.discounts)
     return bool(fewest > target.failure_limit or cost > target.cost_limit)
 
 

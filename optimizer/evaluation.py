@@ -13,9 +13,10 @@ import numpy as np
 
 from maintplan.optimizer import scoring
 from maintplan.optimizer.component import LEAVE, REPLACE
-from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.problem import Problem, require_problem
 from maintplan.optimizer.rules import Rule, name_periods
 from maintplan.optimizer.schedule import Actions, Schedule, to_actions
+from maintplan.reliability.errors import require_kind
 from maintplan.reliability.models import Floats
 
 if TYPE_CHECKING:
@@ -183,4 +184,6 @@ class Evaluation:
 
 def evaluate(problem: Problem, schedule: Mapping[str, str]) -> Evaluation:
     """Score any schedule, such as `{"Pump": "--R-M-"}`. Broken rules are listed, not raised."""
+    require_problem(problem)
+    require_kind("schedule", schedule, Mapping, "Give letters by component; read_schedule reads a table.")
     return Evaluation(problem, Schedule(schedule))

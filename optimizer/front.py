@@ -67,7 +67,8 @@ class Front:
         """For each point, the largest share of its cost that an equally reliable schedule could save."""
         if self.lower_bounds is None:
             return None
-        return 1 - np.divide(self.lower_bounds, self.costs, out=np.ones(len(self)), where=self.costs > 0)
+        shares = np.divide(self.lower_bounds, self.costs, out=np.ones(len(self)), where=self.costs > 0)
+        return np.round(1 - shares, 12)
 
     @property
     def stops(self) -> NDArray[np.int64]:
@@ -160,7 +161,7 @@ def nondominated(costs: Floats, failures: Floats) -> NDArray[np.intp]:
     ranked = failures[order]
     # Equivalent schedules differ in the last digits, which must not make a dearer one a new point.
     before = np.concatenate([[np.inf], np.minimum.accumulate(ranked)[:-1]])[: len(order)]
-    return order[ranked < before * (1 - 1e-13)]
+    return np.asarray(order[ranked < before * (1 - 1e-13)])
 
 
 def coarsen(costs: Floats, resolution: float = RESOLUTION) -> NDArray[np.intp]:

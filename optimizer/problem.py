@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from maintplan.optimizer.component import Component
 from maintplan.optimizer.limits import Limits
 from maintplan.optimizer.rules import Rule
-from maintplan.reliability.errors import InputError, require_count, require_number
+from maintplan.reliability.errors import InputError, require_count, require_kind, require_number
 from maintplan.reliability.models import Floats
 
 FailureCount: TypeAlias = Literal["increment", "cumulative"]
@@ -45,7 +45,12 @@ class Problem:
     rules: Sequence[Rule] = ()
 
     def __post_init__(self) -> None:
+        remedy = "Give a list of components, such as read_components returns."
+        require_kind("components", self.components, Iterable, remedy)
+        require_kind("rules", self.rules, Iterable, "Give a list of rules, such as [NoStop([5, 6])].")
         components, rules = tuple(self.components), tuple(self.rules)
+        for component in components:
+            require_kind("A component", component, Component, remedy)
         own = dict.fromkeys(rule for each in components for rule in each.rules if rule not in rules)
         bare = (replace(each, rules=()) if each.rules else each for each in components)
         object.__setattr__(self, "components", tuple(bare))
@@ -176,3 +181,7 @@ class Problem:
                     f"The model of {component.name!r} overflows before age {oldest:g}. Check that its "
                     "parameters, initial_age and period_length are in the same unit."
                 )
+
+
+def require_problem(problem: object) -> None:
+    require_kind("problem", problem, Problem, "Give a Problem; a study has one as `study.problem`.")

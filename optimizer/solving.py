@@ -12,7 +12,7 @@ import numpy as np
 
 from maintplan.optimizer.front import Front, coarsen, nondominated
 from maintplan.optimizer.plan import OPTIMAL_GAP, Plan, relative_gap
-from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.problem import Problem, require_problem
 from maintplan.optimizer.schedule import to_schedule
 from maintplan.optimizer.scoring import score
 from maintplan.optimizer.solvers import load_solver
@@ -65,8 +65,9 @@ def solve(
     """The cheapest schedule with `min_reliability` or `max_failures`, or the safest within `budget`.
 
     With no target it is the cheapest of all. The search ends at a proof, after `time_limit` seconds,
-    on Ctrl-C or when `stop` is set, and keeps its best plan. `options` go to the solver. Raises InfeasibleError if it
-    is proved that no schedule meets the request, and NoPlanFoundError if none was found.
+    on Ctrl-C or when `stop` is set, and keeps its best plan. `options` go to the solver. Raises
+    InfeasibleError if it is proved that no schedule meets the request, and NoPlanFoundError if none
+    was found.
     """
     request = Request(problem, Target(min_reliability, max_failures, budget), False, seed, options or {})
     return run(request, solver, Control(time_limit, progress, stop)).plan
@@ -89,6 +90,7 @@ def pareto_front(
 
 
 def run(request: Request, solver: str, control: Control) -> Solution:
+    require_problem(request.problem)
     require_number("time_limit", control.time_limit, above=True)
     require_count("seed", request.seed, high=2**31 - 1)
     with stop_on_interrupt(control.stop):

@@ -197,12 +197,12 @@ def relax(
     components, periods, actions = costs.shape
     edges, finder, steps = grid.edges, grid.finder, grid.steps
     table = np.empty((periods + 1, max(1, instance.interval.max()), edges.shape[1], 2))
-    total = 0.0
+    total, uncounted = 0.0, -len(table)  # a literal would compile a second variant
     for row in range(components):
         age, due, interval = instance.first_age[row], instance.first_due[row] - 1, instance.interval[row]
         if due < 0:
             return np.inf
-        fill_cost_to_go(instance, grid, row, weights[row], costs[row], np.int64(-1), table)
+        fill_cost_to_go(instance, grid, row, weights[row], costs[row], uncounted, table)
         cell = find_cell(edges, finder, steps, row, age)
         total += table[0, due, cell, 0] + table[0, due, cell, 1] * (age - edges[row, cell])
         for period in range(periods):

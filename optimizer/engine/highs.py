@@ -42,7 +42,7 @@ def solve_with_highs(model: Any, cutoff: float, seconds: float, expired: Callabl
     cancelled = threading.Event()
     for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
         callback.subscribe(lambda event: event.interrupt(cancelled.is_set()))
-    worker = threading.Thread(target=highs.run, daemon=True)
+    worker = threading.Thread(target=highs.run)  # not a daemon: ending the process under HiGHS aborts it
     worker.start()
     while worker.is_alive() and not expired():
         worker.join(0.05)

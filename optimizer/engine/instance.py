@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.optimizer.component import LEAVE
+from maintplan.optimizer.engine import floors
 from maintplan.optimizer.engine.compiled import leaf
 from maintplan.optimizer.limits import TOLERANCE
 from maintplan.optimizer.problem import Problem
@@ -29,7 +30,9 @@ class Instance(NamedTuple):
     stop_cost: Floats  # [period]
     may_stop: Flags  # [period]
     must_stop: Flags  # [period]
+    min_stops: int
     max_stops: int
+    earliest_stop: Ints  # [stops left]: an earlier next stop could not hold the floor to the end
     age_limit: Floats  # [component, period + 1]: on the age at the start of a period, or at the end
     interval: Ints  # [component]: most periods between actions, 0 for no limit
     first_due: Ints  # [component]
@@ -50,6 +53,8 @@ def build_instance(problem: Problem, *, count_failures: bool = False) -> Instanc
     age_limit = np.empty((len(problem.components), periods + 1))
     age_limit[:, :-1] = (limits.max_age * slack / step - 1)[:, None]
     age_limit[:, -1] = limits.max_end_age * slack / step
+    failure_cap = limits.period_failures * slack
+    floors.limit_ages(problem, failure_cap, age_limit)
     timed = limits.first_due < periods
 
     allowed = limits.allowed & (uses[:, :, None, :] <= room[:, None, :, None]).all(axis=0)
@@ -58,6 +63,8 @@ def build_instance(problem: Problem, *, count_failures: bool = False) -> Instanc
     _drop_useless_actions(problem, allowed, uses, timed)
     must_stop = limits.booked | ~allowed[:, :, LEAVE].all(axis=0)
     may_stop &= must_stop | allowed[:, :, LEAVE + 1 :].any(axis=(0, 2))
+
+    floor_stops, earliest_stop = floors.stop_windows(problem, failure_cap, may_stop)
 
     weights = np.zeros(periods) if count_failures else problem.discounts
     failure_cost = np.outer([each.failure_cost for each in problem.components], weights) + count_failures
@@ -72,13 +79,15 @@ def build_instance(problem: Problem, *, count_failures: bool = False) -> Instanc
         stop_cost=problem.stop_costs * weights,
         may_stop=may_stop,
         must_stop=must_stop,
+        min_stops=max(int(must_stop.sum()), floor_stops),
         max_stops=int(min(limits.max_stops, may_stop.sum())),
+        earliest_stop=earliest_stop,
         age_limit=age_limit,
         interval=np.where(timed, np.minimum(limits.max_interval, periods), 0).astype(np.int64),
         first_due=np.where(timed, limits.first_due, 1).astype(np.int64),
         uses=uses,
         room=room,
-        failure_cap=limits.period_failures * slack,
+        failure_cap=failure_cap,
         younger_wins=np.array([not (increments and each.model.improves) for each in problem.components]),
     )
 
@@ -87,8 +96,9 @@ def with_stops(instance: Instance, stops: Flags) -> Instance:
     """The same problem with exactly these stops."""
     action_cost = instance.action_cost.copy()
     action_cost[:, ~stops, LEAVE + 1 :] = np.inf
+    count = int(stops.sum())
     return instance._replace(
-        action_cost=action_cost, may_stop=stops, must_stop=stops, max_stops=int(stops.sum())
+        action_cost=action_cost, may_stop=stops, must_stop=stops, min_stops=count, max_stops=count
     )
 
 
@@ -96,7 +106,7 @@ def stop_counts(instance: Instance) -> range:
     """The numbers of stops that the rules leave possible."""
     if (instance.must_stop & ~instance.may_stop).any():
         return range(0)
-    return range(int(instance.must_stop.sum()), instance.max_stops + 1)
+    return range(instance.min_stops, instance.max_stops + 1)
 
 
 def has_period_caps(instance: Instance) -> bool:

@@ -15,25 +15,32 @@ from numpy.typing import NDArray
 
 from maintplan.optimizer.component import LEAVE
 from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.engine.dominance import (
+    AGES,
+    COST,
+    FAILURES,
+    NEIGHBOURS,
+    PARENT,
+    SCORE,
+    STOPS,
+    Rivalry,
+    survivors,
+)
 from maintplan.optimizer.engine.grid import Grid, find_cell
 from maintplan.optimizer.engine.guides import Guides
-from maintplan.optimizer.engine.instance import Flags, Instance, Ints, period_failures
+from maintplan.optimizer.engine.instance import Flags, Instance, period_failures
 from maintplan.optimizer.schedule import Actions
 from maintplan.reliability.models import Floats
 
-# The columns of a label. Ages follow, then (with interval rules) the periods until an action is due.
-SCORE, COST, FAILURES, STOPS, PARENT, AGES = range(6)
 _CHILDREN = 4
-_RIVALS = 96
 
 
 def label_bytes(instance: Instance) -> int:
     """The memory that each unit of width may need."""
     components, periods, _ = instance.action_cost.shape
-    return int((_CHILDREN + 1) * (8 * AGES + 17 * components + 32) + periods * (components + 4))
+    return int((_CHILDREN + 2) * (8 * AGES + 24 * components + 48) + periods * (components + 4))
 
 
-@kernel
 def search_labels(
     instance: Instance,
     grid: Grid,
@@ -43,21 +50,45 @@ def search_labels(
     failure_limit: float,
     width: int,
     halt: Flags,
+    rivalry: Rivalry = NEIGHBOURS,
 ) -> tuple[Floats, NDArray[np.int32], Actions, float]:
     """Return the complete labels, each period's parents and actions, and the cutoff that is proved."""
     components, periods, _ = instance.action_cost.shape
-    columns = AGES + components * (2 if instance.interval.max() > 0 else 1)
-    labels, children = np.zeros((width, columns)), np.empty((_CHILDREN * width, columns))
-    moves = np.empty((_CHILDREN * width, components), dtype=np.int8)
+    first = [
+        np.zeros(AGES),
+        instance.first_age,
+        instance.first_due[: components * instance.interval.any()] - 1,
+    ]
     parents = np.empty((periods, width), dtype=np.int32)
     history = np.empty((periods, width, components), dtype=np.int8)
+    labels = np.tile(np.concatenate(first), (width, 1))
+    if (instance.first_age > instance.age_limit[:, 0]).any() or (instance.first_due < 1).any():
+        return labels[:0], parents, history, cutoff
+    limits = float(cutoff), float(failure_limit)
+    count, proved = _search(
+        instance, grid, guides, thresholds, *limits, labels, parents, history, halt, rivalry
+    )
+    return labels[:count], parents, history, proved
+
+
+@kernel
+def _search(
+    instance: Instance,
+    grid: Grid,
+    guides: Guides,
+    thresholds: Floats,
+    cutoff: float,
+    failure_limit: float,
+    labels: Floats,
+    parents: NDArray[np.int32],
+    history: Actions,
+    halt: Flags,
+    rivalry: Rivalry,
+) -> tuple[int, float]:
+    periods, width, components = history.shape
+    children = np.empty((_CHILDREN * width * (3 if rivalry.everyone else 1), labels.shape[1]))
+    moves = np.empty((len(children), components), dtype=np.int8)
     count, proved = 1, cutoff
-    for row in range(components):
-        labels[0, AGES + row] = instance.first_age[row]
-        if columns > AGES + components:
-            labels[0, AGES + components + row] = instance.first_due[row] - 1
-        if instance.first_age[row] > instance.age_limit[row, 0] or instance.first_due[row] < 1:
-            count = 0
     for period in range(periods):
         made, reached = _extend(
             instance,
@@ -71,18 +102,19 @@ def search_labels(
             children,
             moves,
             halt,
+            rivalry,
         )
         if halt[0]:
-            return labels[:0], parents, history, -np.inf
-        kept, dropped = _survivors(children[:made], instance.younger_wins, width)
+            return 0, -np.inf
+        kept, dropped = survivors(children[:made], instance.younger_wins, width, rivalry)
         count, proved = len(kept), min(proved, reached, dropped)
         for index in range(count):
-            for column in range(columns):
+            for column in range(labels.shape[1]):
                 labels[index, column] = children[kept[index], column]
             for row in range(components):
                 history[period, index, row] = moves[kept[index], row]
             parents[period, index] = labels[index, PARENT]
-    return labels[:count], parents, history, proved
+    return count, proved
 
 
 def trace_back(parents: NDArray[np.int32], history: Actions, chosen: NDArray[np.intp]) -> Actions:
@@ -108,6 +140,7 @@ def _extend(
     children: Floats,
     moves: Actions,
     halt: Flags,
+    rivalry: Rivalry,
 ) -> tuple[int, float]:
     """Take each label through `period`. Return the number of children, and the cutoff that held."""
     components, periods, actions = instance.action_cost.shape
@@ -127,11 +160,10 @@ def _extend(
         guides.tails,
     )
     count, timed, last = thresholds.shape[1], labels.shape[1] > AGES + components, period == periods - 1
-    # Each choice adds to one sum a guide, then to money, labour and the next period's failures.
+    # Each choice adds to one sum a guide, then to money, labour and a coming period's failures.
     sums = count + 3
     adds, least = np.zeros((components, actions, sums)), np.zeros((components + 1, sums))
     totals, limits = np.zeros((components + 1, sums)), np.empty(sums)
-    limits[count + 2] = np.inf if last else instance.failure_cap[period + 1]
     options, offered = np.empty((components, actions), dtype=np.int64), np.empty(components, dtype=np.int64)
     tried = np.empty(components + 1, dtype=np.int64)
     loosest = np.full(count, -np.inf)
@@ -156,6 +188,9 @@ def _extend(
                 continue
             paid = cost + stop * instance.stop_cost[period]
             left = min(guides.most_stops - stops, periods - period - 1)
+            # The floor must hold until the next stop, which cannot be too early if few are left.
+            until = max(period + 1, instance.earliest_stop[guides.most_stops - stops])
+            limits[count + 2] = np.inf if last else np.nextafter(instance.failure_cap[until], np.inf)
             for guide in range(count):
                 totals[0, guide] = paid + guides.failure_prices[guide] * failures
                 totals[0, guide] += tails[guide, period + 1, stops] - loosest[guide]
@@ -197,7 +232,7 @@ def _extend(
                         uses[1, row, action],
                     )
                     if limits[count + 2] < np.inf:
-                        adds[row, action, count + 2] = period_failures(curves, row, age)
+                        adds[row, action, count + 2] = period_failures(curves, row, age + until - period - 1)
                     for column in range(sums):
                         least[row, column] = min(least[row, column], adds[row, action, column])
                     place = offered[row]
@@ -261,59 +296,28 @@ def _extend(
                 children[made, STOPS], children[made, PARENT] = stops, parent
                 made += 1
                 if made == len(children):
-                    made, cutoff = _keep_better_half(children, moves)
+                    made, dropped = _make_room(children, moves, instance.younger_wins, rivalry)
+                    cutoff = min(cutoff, dropped)
                     for guide in range(count):
                         limits[guide] = cutoff
     return made, min(cutoff, abandoned)
 
 
 @kernel
-def _keep_better_half(children: Floats, moves: Actions) -> tuple[int, float]:
-    half = len(children) // 2
-    scores = children[:, SCORE].copy()
-    order = np.argsort(scores)
-    cutoff = scores[order[half]]
-    for index in order[half:]:
-        scores[index] = np.inf
-    kept = 0
+def _make_room(children: Floats, moves: Actions, younger_wins: Flags, rivalry: Rivalry) -> tuple[int, float]:
+    """Move the survivors, at most half of all, to the front."""
+    kept, dropped = survivors(
+        children, younger_wins, len(children) // (6 if rivalry.everyone else 2), rivalry
+    )
+    stays = np.zeros(len(children), dtype=np.bool_)
+    for index in kept:
+        stays[index] = True
+    count = 0
     for index in range(len(children)):
-        if scores[index] < np.inf:
+        if stays[index]:
             for column in range(children.shape[1]):
-                children[kept, column] = children[index, column]
+                children[count, column] = children[index, column]
             for row in range(moves.shape[1]):
-                moves[kept, row] = moves[index, row]
-            kept += 1
-    return kept, float(cutoff)
-
-
-@kernel
-def _survivors(labels: Floats, younger_wins: Flags, width: int) -> tuple[Ints, float]:
-    """The best `width` labels that no similar one dominates, and the score of the next."""
-    components, slots = len(younger_wins), 2 * len(labels) + 1
-    heads, links = np.full(slots, -1), np.empty(len(labels), dtype=np.int64)
-    kept, count = np.empty(min(width, len(labels)), dtype=np.int64), 0
-    for index in np.argsort(labels[:, SCORE].copy()):
-        key = int(labels[index, STOPS])
-        for row in range(components):
-            key = (key * 1_000_003 + int(labels[index, AGES + row] * 0.5)) & 0xFFFFFFFFFF
-        rival, beaten, compared = heads[key % slots], False, 0
-        while rival >= 0 and not beaten and compared < _RIVALS:
-            beaten = (
-                labels[rival, COST] <= labels[index, COST] * (1 + 1e-14)
-                and labels[rival, FAILURES] <= labels[index, FAILURES] * (1 + 1e-14)
-                and labels[rival, STOPS] == labels[index, STOPS]
-            )
-            if beaten:
-                for row in range(components):
-                    mine, theirs = labels[index, AGES + row], labels[rival, AGES + row]
-                    beaten &= theirs == mine or (younger_wins[row] and theirs < mine)
-                for column in range(AGES + components, labels.shape[1]):
-                    beaten &= labels[rival, column] >= labels[index, column]
-            rival, compared = links[rival], compared + 1
-        if not beaten:
-            if count == width:
-                return kept, float(labels[index, SCORE])
-            links[index], heads[key % slots] = heads[key % slots], index
-            kept[count] = index
+                moves[count, row] = moves[index, row]
             count += 1
-    return kept[:count], np.inf
+    return count, dropped

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from maintplan.optimizer.engine import labels
+from maintplan.optimizer.engine.dominance import COST, FAILURES
 from maintplan.optimizer.engine.grid import Grid, find_cell
 from maintplan.optimizer.engine.guides import build_guides
 from maintplan.optimizer.engine.instance import Flags, Instance
@@ -43,9 +44,10 @@ def own_fronts(
             **{name: getattr(instance, name)[only] for name in _BY_COMPONENT},
             uses=instance.uses[:, only].copy(),
             stop_cost=np.zeros_like(instance.stop_cost),
+            earliest_stop=np.zeros_like(instance.earliest_stop),
             must_stop=np.zeros_like(instance.must_stop),
         )
-        cells = Grid(*(table[only] for table in grid[:-1]), grid.steps)  # type: ignore[call-arg, index]
+        cells = grid._replace(**{name: getattr(grid, name)[only] for name in Grid._fields if name != "steps"})
         prices = Prices.plain(alone, price).unshared()
         guides = build_guides(alone, cells, range(most_actions + 1), [(prices, True)])
         cell = find_cell(cells.edges, cells.finder, cells.steps, 0, age)
@@ -62,7 +64,7 @@ def own_fronts(
         complete, _, _, proved = labels.search_labels(*search, thresholds, 0.0, np.inf, _WIDTH, halt)
         if proved < 0:
             return None
-        points = complete[:, [labels.COST, labels.FAILURES]]
+        points = complete[:, [COST, FAILURES]]
         fronts.append(points[nondominated(*points.T)])
     return fronts
 

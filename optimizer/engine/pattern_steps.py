@@ -36,7 +36,7 @@ def search_patterns(space: Workspace, task: Task, start: Ascent, report: Report)
         spread_stops(instance, count, start.stop_use + instance.must_stop),
     ]
     starts += [
-        each if each.sum() in task.counts else spread_stops(instance, count, each * 1.0)
+        each if each.sum() in task.counts else spread_stops(instance, count, each.astype(np.float64))
         for each in task.patterns
     ]
     pattern = min(starts, key=lambda stops: _value(space, stops, priced))
@@ -106,14 +106,18 @@ def _add_front(space: Workspace, task: Task, stops: Flags, around: Prices, repor
     report.batches += space.obeying(batch, task.high)
 
 
+def spread_evenly(space: Workspace, count: int) -> list[Flags]:
+    """Even patterns. Old components want the first stop early."""
+    return [spread_stops(space.instance, count, lead=lead) for lead in (1, 0.5, 0.1)]
+
+
 def sweep_count(space: Workspace, count: int, fewer: int, known: Staircase) -> Report:
     """A first front for `count` stops, around the failure price at which they begin to beat `fewer`."""
     instance, grid, report = space.instance, space.fine, Report()
     if space.halted():
         return report
     priced = Priced.of(instance, Prices.plain(instance).unshared())
-    # Old components want the first stop early.
-    spreads = [[spread_stops(instance, each, lead=lead) for lead in (1, 0.5, 0.1)] for each in (count, fewer)]
+    spreads = [spread_evenly(space, count), spread_evenly(space, fewer)]
     price = weight = float(instance.failure_cost.mean()) or 1.0
 
     def judge(stops: Flags) -> tuple[float, float]:

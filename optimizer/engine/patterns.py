@@ -18,7 +18,7 @@ MAX_LABELS = 128
 
 
 def spread_stops(instance: Instance, count: int, demand: Floats | None = None, lead: float = 1.0) -> Flags:
-    """`count` stops that obey the rules, at the quantiles of `demand` or evenly, the first after `lead` gaps."""
+    """`count` allowed stops, at the quantiles of `demand` or evenly, the first after `lead` gaps."""
     periods = len(instance.stop_cost)
     if demand is None or not demand.any():
         wanted = (np.arange(count) + lead) * periods / (count + lead) - 1

@@ -14,11 +14,11 @@ import numpy as np
 from maintplan.optimizer.engine.archive import Archive
 from maintplan.optimizer.engine.bounds import Bounds
 from maintplan.optimizer.engine.goals import Goal, Region
-from maintplan.optimizer.engine.instance import Flags, stop_counts
+from maintplan.optimizer.engine.instance import Flags, has_period_caps, stop_counts
 from maintplan.optimizer.engine.pattern_steps import sweep_count
 from maintplan.optimizer.engine.prices import Ascent
-from maintplan.optimizer.engine.tasks import FEW, perform
-from maintplan.optimizer.engine.workspace import SCOUTING, Report, Task, Workspace
+from maintplan.optimizer.engine.tasks import perform
+from maintplan.optimizer.engine.workspace import FEW, SCOUTING, Report, Task, Workspace
 from maintplan.optimizer.solvers.interface import Control
 from maintplan.optimizer.target import Target
 
@@ -110,15 +110,15 @@ class Search:
 
     def _choose(self, regions: list[Region], tolerance: float, max_level: int) -> list[tuple[str, Task]]:
         """The most urgent tasks: wide gaps that have had little effort."""
-        offers = []
+        offers, capped = [], has_period_caps(self.space.instance)
         for place, region in enumerate(regions):
             gaps = region.gaps.max(axis=0)
             likely = self._scouted.get(region.name)
             ranked = []
             for count in np.flatnonzero(gaps > tolerance * 1.001).tolist():
                 level = self._level(region, count)
-                # The prices for a likely count tend to rule out those beyond it.
-                remoteness = 1.0 if likely is None else min(1 + 0.7 * (count - likely) ** 2, 12)
+                # The prices for a likely count tend to rule out those beyond it, but caps mislead them.
+                remoteness = 1.0 if likely is None or capped else min(1 + 0.7 * (count - likely) ** 2, 12)
                 if level <= max_level:
                     ranked.append((gaps[count] / _URGENCY_DECAY**level / remoteness, count))
             # Neighbours learn from one another's prices, so few of a region run at once.
@@ -131,8 +131,12 @@ class Search:
         for _, place, count in sorted(offers, reverse=True):
             region = regions[place]
             crowded = len(regions) > 2 and not places.isdisjoint((place - 1, place + 1))
-            if not crowded and not any(name == region.name and count in task.counts for name, task in tasks):
-                tasks.append((region.name, self._task(region, count, tolerance)))
+            if not crowded:
+                task = self._task(region, count, tolerance)
+                if not any(
+                    name == region.name and _overlap(task.counts, other.counts) for name, other in tasks
+                ):
+                    tasks.append((region.name, task))
                 places.add(place)
             if len(tasks) >= max(_ROUND, 2 * self._threads):
                 break
@@ -152,8 +156,9 @@ class Search:
         level = self._level(region, count)
         focus = float(region.limits[is_open[len(is_open) // 2] if level <= 1 else gaps.argmax()])
         neighbours = [each for other in (count - 1, count + 1) for each in self._patterns.get(other, [])[-1:]]
+        counts = self.counts if level == SCOUTING else self.counts_around(region, count)
         return Task(
-            counts=self.counts if level == SCOUTING else self.counts_around(region, count),
+            counts=counts,
             low=float(region.limits[max(is_open[0] - 1, 0)]),
             high=float(region.limits[min(is_open[-1] + 1, last)]),
             focus=focus,
@@ -189,6 +194,10 @@ class Search:
             finally:
                 self.space.halt[0] = True
         return [future.result() for future in futures]
+
+
+def _overlap(first: range, second: range) -> bool:
+    return first.start < second.stop and second.start < first.stop
 
 
 def _position(failure_limit: float) -> float:

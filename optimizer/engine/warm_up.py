@@ -18,7 +18,7 @@ from maintplan.optimizer.problem import Problem
 from maintplan.optimizer.solvers.interface import Control
 from maintplan.reliability.models import PowerLaw
 
-COMPILING = "Compiling the solver; only the first run does this, and it takes about half a minute"
+COMPILING = "Compiling the solver; only the first run does this, and it takes up to a minute"
 
 _ready = threading.Event()
 

@@ -18,6 +18,8 @@ from maintplan.reliability.models import Floats
 # Each thread may hold about this many bytes in guides, and as many in labels.
 MEMORY = 150_000_000
 SCOUTING = -1
+# Up to this many components, labels close most gaps at once.
+FEW = 6
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,11 @@ class Workspace:
         return cls(
             problem, instance, *grids, float(ceiling) * 1.001 + 1e-9, np.zeros(1, dtype=bool), count_failures
         )
+
+    @property
+    def leans_on_dominance(self) -> bool:
+        """Prices see a floor on the average period only, so guides are weak and labels must all compete."""
+        return len(self.instance.curves) <= FEW and bool(np.isfinite(self.instance.failure_cap).any())
 
     def halted(self) -> bool:
         return bool(self.halt[0])

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maintplan.optimizer.engine import labels
+from maintplan.optimizer.engine.dominance import COST
 from maintplan.optimizer.engine.grid import build_grid
 from maintplan.optimizer.engine.guides import Guides, build_guides, table_bytes
 from maintplan.optimizer.engine.instance import Instance, Ints, build_instance, stop_counts
@@ -135,8 +136,8 @@ class Batch:
         complete, parents, history, proved = labels.search_labels(
             instance, self.grid, guides, worth[None] * (1 + 1e-13), ceiling, limit, width, self.job.halt.flag
         )
-        best = np.argsort(complete[:, labels.COST], kind="stable")[:most]
-        values = complete[best, labels.COST]
+        best = np.argsort(complete[:, COST], kind="stable")[:most]
+        values = complete[best, COST]
         schedules = labels.trace_back(parents, history, best) if len(best) else np.empty((0, 0, 0), np.int8)
         return Found(values, schedules, float(values.min(initial=proved)))
 
