@@ -7,8 +7,8 @@ TYPED ?= build/typed
 
 demo: $(VENV)/.installed
 	$(BIN)/maintplan example fleet-log demo --force
-	$(BIN)/maintplan plan demo/costs.csv --history demo/log.csv --periods 36 --stop-cost 50000 \
-		--max-failures 6 -o demo/plan.xlsx
+	$(BIN)/maintplan plan demo/costs.csv --history demo/log.csv --unit SIM-03 --periods 36 \
+		--stop-cost 20000 --max-failures 3.5 --start-date 2026-01-01 -o demo/plan.xlsx
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4

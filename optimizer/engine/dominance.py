@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.engine.compiled import inner
 from maintplan.optimizer.engine.instance import Flags, Ints
 from maintplan.reliability.models import Floats
 
@@ -30,7 +30,7 @@ class Rivalry(NamedTuple):
 NEIGHBOURS = Rivalry()
 
 
-@kernel
+@inner
 def survivors(labels: Floats, younger_wins: Flags, width: int, rivalry: Rivalry) -> tuple[Ints, float]:
     """The best `width` labels that no rival dominates, and the score of the next."""
     components, dues = len(younger_wins), labels.shape[1] - AGES - len(younger_wins)

@@ -43,6 +43,8 @@ class Goal(Protocol):
 
     def regions(self, archive: Archive, bounds: Bounds) -> Iterator[Region]: ...
 
+    def is_met(self, regions: list[Region]) -> bool: ...
+
 
 @dataclass(frozen=True)
 class TargetGoal:
@@ -66,12 +68,18 @@ class TargetGoal:
         if (costs := known.cheapest(limits))[0] >= self.enough:
             yield Region("cheaper", limits, costs, bounds.by_count(limits))
 
+    def is_met(self, regions: list[Region]) -> bool:
+        return not any((region.gaps > self.tolerance * 1.001).any() for region in regions)
+
 
 class FrontGoal:
-    """Failure limits spread along the front as it first stood, taken a few at a time."""
+    """Failure limits spread along the front as it first stood, taken a few at a time.
 
-    def __init__(self, known: Staircase, regions: int, tolerance: float) -> None:
-        self.tolerance = tolerance
+    It is met when most are within `tolerance`, and all within `worst` (by default the same).
+    """
+
+    def __init__(self, known: Staircase, regions: int, tolerance: float, worst: float = 0.0) -> None:
+        self.tolerance, self._worst = tolerance, max(worst, tolerance)
         failures, costs = (
             np.log(known.failures[::-1] + 1e-300),
             np.log(known.costs[::-1] + known.costs[-1] * 1e-4 + 1e-300),
@@ -93,3 +101,7 @@ class FrontGoal:
             yield Region(str(start), self._limits[part], costs[part], self._table[part])
         unlimited = np.array([math.inf])
         yield Region("cheapest", unlimited, archive.staircase.costs[:1], bounds.by_count(unlimited))
+
+    def is_met(self, regions: list[Region]) -> bool:
+        gaps = np.concatenate([region.gaps.max(axis=1) for region in regions]) / 1.001
+        return bool(np.quantile(gaps.clip(0), 0.6) <= self.tolerance and gaps.max() <= self._worst)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintplan.optimizer.component import LEAVE
-from maintplan.optimizer.engine.compiled import kernel, leaf
+from maintplan.optimizer.engine.compiled import inner, kernel
 from maintplan.optimizer.engine.instance import Instance, Ints, period_failures
 from maintplan.reliability.models import Floats
 
@@ -87,7 +87,7 @@ def _failure_lines(curves: Floats, row: int, edges: Floats, lines: Floats) -> No
         lines[cell, 0], lines[cell, 1] = value, slope
 
 
-@leaf
+@inner
 def find_cell(edges: Floats, finder: Ints, steps: float, row: int, age: float) -> int:
     if age * steps < finder.shape[1]:
         return int(finder[row, int(age * steps)])
@@ -178,13 +178,13 @@ def fill_cost_to_go(
                     table[now, state, cell, 1] = slope + weight * lines[cell, 1] if usable else 0.0
 
 
-@leaf
+@inner
 def _lesser(first: float, second: float) -> float:
     """Twice as fast as `min`, which looks out for NaN."""
     return first if first < second else second
 
 
-@leaf
+@inner
 def _greater(first: float, second: float) -> float:
     return first if first > second else second
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from maintplan.optimizer.component import LEAVE
 from maintplan.optimizer.engine import floors
-from maintplan.optimizer.engine.compiled import leaf
+from maintplan.optimizer.engine.compiled import inner
 from maintplan.optimizer.limits import TOLERANCE
 from maintplan.optimizer.problem import Problem
 from maintplan.reliability.models import FailureModel, Floats, PowerLaw
@@ -142,7 +142,7 @@ def _drop_useless_actions(problem: Problem, allowed: Flags, uses: Floats, timed:
                     allowed[row, :, action] &= ~allowed[row, :, other]
 
 
-@leaf
+@inner
 def period_failures(curves: Floats, row: int, age: float) -> float:
     """Failures expected in a period that starts at `age`."""
     scale, shape, subtract = curves[row, 1], curves[row, 2], curves[row, 3]

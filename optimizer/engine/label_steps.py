@@ -60,7 +60,11 @@ def search_labels(space: Workspace, task: Task, prices: Prices, effort: int, rep
         if not len(report.batches[-1].costs):
             break
     if task.exact and task.level == 1 and len(instance.curves) <= FEW and not has_period_caps(instance):
-        _bound_steps(space, task, prices.failure, report)
+        # Where stops are frequent their timing matters little, and labels multiply fastest.
+        if task.counts.stop > 0.36 * space.problem.periods:
+            _bound_steps(space, task, prices.failure, report)
+        else:
+            width = _width(instance, 5 * effort)
     _label_pass(space, instance, grid, guides, task, width, report)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.optimizer.component import LEAVE
-from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.engine.compiled import inner, kernel
 from maintplan.optimizer.engine.dominance import (
     AGES,
     COST,
@@ -127,7 +127,7 @@ def trace_back(parents: NDArray[np.int32], history: Actions, chosen: NDArray[np.
     return schedules
 
 
-@kernel
+@inner
 def _extend(
     instance: Instance,
     grid: Grid,
@@ -303,7 +303,7 @@ def _extend(
     return made, min(cutoff, abandoned)
 
 
-@kernel
+@inner
 def _make_room(children: Floats, moves: Actions, younger_wins: Flags, rivalry: Rivalry) -> tuple[int, float]:
     """Move the survivors, at most half of all, to the front."""
     kept, dropped = survivors(

@@ -8,7 +8,7 @@ import numpy as np
 
 from maintplan.optimizer.engine import labels
 from maintplan.optimizer.engine.dominance import COST, FAILURES
-from maintplan.optimizer.engine.grid import Grid, find_cell
+from maintplan.optimizer.engine.grid import Grid
 from maintplan.optimizer.engine.guides import build_guides
 from maintplan.optimizer.engine.instance import Flags, Instance
 from maintplan.optimizer.engine.prices import Prices
@@ -50,7 +50,7 @@ def own_fronts(
         cells = grid._replace(**{name: getattr(grid, name)[only] for name in Grid._fields if name != "steps"})
         prices = Prices.plain(alone, price).unshared()
         guides = build_guides(alone, cells, range(most_actions + 1), [(prices, True)])
-        cell = find_cell(cells.edges, cells.finder, cells.steps, 0, age)
+        cell = np.searchsorted(cells.edges[0], age, side="right") - 1
         state = most_actions * max(1, alone.interval[0]) + max(alone.first_due[0] - 1, 0)
         value, slope = guides.tables.reshape(-1, cells.edges.shape[1], 2)[state, cell]
         floors.append(value + slope * (age - cells.edges[0, cell]))

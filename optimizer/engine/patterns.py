@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.optimizer.component import LEAVE
-from maintplan.optimizer.engine.compiled import kernel
+from maintplan.optimizer.engine.compiled import inner, kernel
 from maintplan.optimizer.engine.grid import Grid, find_cell
 from maintplan.optimizer.engine.instance import Flags, Instance, period_failures
 from maintplan.optimizer.schedule import Actions
@@ -35,7 +35,7 @@ def spread_stops(instance: Instance, count: int, demand: Floats | None = None, l
     return stops
 
 
-@kernel
+@inner
 def _component_labels(
     instance: Instance,
     grid: Grid,
@@ -161,9 +161,9 @@ def improve_pattern(
         else:
             moved[first] = int(draws[move, 2] * periods)
         trial, placed, changed = np.zeros(periods, dtype=np.bool_), 0, False
-        for period in moved:
-            if 0 <= period < periods and instance.may_stop[period] and not trial[period]:
-                trial[period], placed, changed = True, placed + 1, changed or not stops[period]
+        for time in moved:
+            if 0 <= time < periods and instance.may_stop[time] and not trial[time]:
+                trial[time], placed, changed = True, placed + 1, changed or not stops[time]
         for period in range(periods):
             changed &= trial[period] or not instance.must_stop[period]
         if changed and placed == count:

@@ -66,7 +66,7 @@ class Search:
         while True:
             regions = list(goal.regions(self.archive, self.bounds))
             self._note_standing(regions)
-            if not any((region.gaps > goal.tolerance * 1.001).any() for region in regions):
+            if goal.is_met(regions):
                 return True
             tasks = [] if self.out_of_time(until) else self._choose(regions, goal.tolerance, max_level)
             if not tasks:

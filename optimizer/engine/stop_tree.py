@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from maintplan.optimizer.component import LEAVE
-from maintplan.optimizer.engine.compiled import kernel, leaf
+from maintplan.optimizer.engine.compiled import inner, kernel
 from maintplan.optimizer.engine.grid import Grid, find_cell
 from maintplan.optimizer.engine.guides import Guides
 from maintplan.optimizer.engine.instance import Flags, Instance, Ints
@@ -153,7 +153,7 @@ def search_stops(
     return min(proved, nodes[periods % 2, kept[0], SCORE]) if len(kept) else proved, pattern
 
 
-@leaf
+@inner
 def _shorten(offers: Floats, row: int, count: int, cutoff: float) -> int:
     """Drop labels that reach `cutoff`. While too many remain, two neighbours become the best of both."""
     size = 0
@@ -177,7 +177,7 @@ def _shorten(offers: Floats, row: int, count: int, cutoff: float) -> int:
     return size
 
 
-@kernel
+@inner
 def _undominated(nodes: Floats, labels: Floats, sizes: Ints, width: int) -> tuple[Ints, float]:
     """The best `width` nodes that none with the same last two stops dominates, and the next score."""
     slots = 2 * len(nodes) + 1

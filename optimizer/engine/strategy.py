@@ -17,7 +17,7 @@ from maintplan.optimizer.solvers.interface import Control, Outcome, Request
 from maintplan.optimizer.target import Target
 from maintplan.reliability.errors import require_count, require_number
 
-# With the front's own resolution, this puts every target within 0.1 % of its optimum.
+# With the front's own resolution, this comes to under 0.1 %.
 FRONT_GAP = 7e-4
 
 
@@ -53,7 +53,9 @@ def close_front(request: Request, search: Search, until: float) -> None:
     if request.front and search.archive.best() is not None:
         # Each region costs a set of prices, which takes longer the larger the problem.
         regions = round(min(40, max(16, 160 / search.space.instance.failure_cost.size**0.27)))
-        goal = FrontGoal(search.archive.staircase, regions, max(gap, OPTIMAL_GAP / 2))
+        # Beside a target the front is a guide, and its last few gaps are not worth a long wait.
+        worst = gap if request.target in (None, Target()) else 15 * gap
+        goal = FrontGoal(search.archive.staircase, regions, max(gap, OPTIMAL_GAP / 2), worst)
         search.close(goal, "Bounding the front", until)
 
 

@@ -86,11 +86,11 @@ class Generator:
         parts = np.array_split(
             np.arange(len(kinds)), max(math.ceil(len(kinds) / size), 1 + (len(kinds) > 30))
         )
-        shared = problem or depot.problem, depot.target.failure_limit
+        problem, limit = problem or depot.problem, depot.target.failure_limit
         tolerance = self.gap / 4 if level >= 2 and work is price else 1e-9
         effort = tolerance, level, self.seed, 0.95 * self.seconds_left
         jobs = [
-            Job(*shared, kinds[part], depot.ages[kinds[part]], tariff, ceilings[part], *effort)
+            Job(problem, limit, kinds[part], depot.ages[kinds[part]], tariff, ceilings[part], *effort)
             for part in parts
         ]
         bounds, columns = np.zeros(len(kinds)), []
