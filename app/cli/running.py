@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import json
 import math
@@ -33,6 +35,9 @@ def main(args: Sequence[str] | None = None) -> int:
     as_json = "--json" in given and "--help" not in given
     if args is None:
         _prepare_streams(as_json)
+        # Imports make millions of lasting objects; combing them for garbage slows start and exit.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         with redirect_stdout(sys.stderr if as_json else sys.stdout):
             status, document = _run(given[0], args) if given else _run("", ["--help"])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from maintplan.optimizer.engine.archive import Batch, Staircase
@@ -13,6 +15,9 @@ from maintplan.optimizer.engine.prices import Priced
 from maintplan.optimizer.front import nondominated
 from maintplan.reliability.models import Floats
 
+# Every sum may become a whole schedule, so large problems keep fewer.
+_MOST_CELLS = 12_000_000
+
 
 def pattern_front(
     instance: Instance,
@@ -23,16 +28,17 @@ def pattern_front(
     slacks: Floats,
     known: Staircase,
     buckets: int,
+    halted: Callable[[], bool] = lambda: False,
 ) -> Batch | None:
     """The schedules with these stops, near these failure prices, that beat all that are `known`."""
     sums = np.array([[instance.stop_cost[stops].sum(), 0.0]])
     price = float(np.median(failure_prices))
-    choices = []
+    choices, buckets = [], max(64, min(buckets, _MOST_CELLS // priced.weights.size))
     for row in range(len(priced.costs)):
         rows, totals = component_options(
             instance, grid, row, stops, priced.weights[row], priced.costs[row], failure_prices, slacks
         )
-        if not len(rows):
+        if not len(rows) or halted():
             return None
         best = nondominated(totals[:, 0], totals[:, 1])
         sums, origins = _add_fronts(sums, totals[best], price, buckets)

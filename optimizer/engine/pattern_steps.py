@@ -86,7 +86,7 @@ def _meet_focus(space: Workspace, stops: Flags, prices: Prices, focus: float) ->
     for _ in range(5):
         weights = priced.weights + scale_prices(space.instance, prices, ratio).failure
         value, failures = pattern_value(space.instance, space.fine, stops, weights, priced.costs)
-        if value == np.inf:
+        if value == np.inf or space.halted():
             return prices
         ratio, step = ratio * step if failures > focus else ratio / step, math.sqrt(step)
     return scale_prices(space.instance, prices, ratio)
@@ -102,7 +102,9 @@ def _add_front(space: Workspace, task: Task, stops: Flags, around: Prices, repor
         slacks[failure_prices == around.failure] = 0.1 * float(costs.min()) / len(instance.curves) ** 1.3
     priced = Priced.of(instance, replace(around.unshared(), failure=0.0))
     buckets = 2048 * 2 ** min(task.level, 2)
-    batch = pattern_front(instance, space.fine, stops, priced, failure_prices, slacks, task.known, buckets)
+    batch = pattern_front(
+        instance, space.fine, stops, priced, failure_prices, slacks, task.known, buckets, space.halted
+    )
     report.batches += space.obeying(batch, task.high)
 
 
@@ -124,6 +126,8 @@ def sweep_count(space: Workspace, count: int, fewer: int, known: Staircase) -> R
         return pattern_value(instance, grid, stops, priced.weights + price, priced.costs)
 
     for turn in range(5 if fewer < count else 0):
+        if space.halted():
+            return report
         if turn == 2:
             spreads = [[min(options, key=judge)] for options in spreads]
         (value, failures), (rival_value, rival_failures) = (judge(options[0]) for options in spreads)
@@ -144,6 +148,8 @@ def sweep_count(space: Workspace, count: int, fewer: int, known: Staircase) -> R
         ratios += [3.0**power for power in range(-6, 6)]
     prices = np.unique(np.maximum((price + weight) * np.array(ratios) - weight, 0.0))
     report.pattern = stops
-    batch = pattern_front(instance, grid, stops, priced, prices, np.zeros(len(prices)), known, 512)
+    batch = pattern_front(
+        instance, grid, stops, priced, prices, np.zeros(len(prices)), known, 512, space.halted
+    )
     report.batches = space.obeying(batch, 0.0)
     return report

@@ -11,7 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from maintplan.optimizer.engine.archive import Archive
+from maintplan.optimizer.component import REPLACE
+from maintplan.optimizer.engine.archive import Archive, Batch
 from maintplan.optimizer.engine.bounds import Bounds
 from maintplan.optimizer.engine.goals import Goal, Region
 from maintplan.optimizer.engine.instance import Flags, has_period_caps, stop_counts
@@ -19,12 +20,16 @@ from maintplan.optimizer.engine.pattern_steps import sweep_count
 from maintplan.optimizer.engine.prices import Ascent
 from maintplan.optimizer.engine.tasks import perform
 from maintplan.optimizer.engine.workspace import FEW, SCOUTING, Report, Task, Workspace
+from maintplan.optimizer.scoring import score
 from maintplan.optimizer.solvers.interface import Control
 from maintplan.optimizer.target import Target
 
 _MAX_LEVEL = 10
 _URGENCY_DECAY = 3.0
 _ROUND = 8
+_QUICK_CELLS = 3_000
+# What the evaluator needs for each cell of each schedule that is handed back.
+_SECONDS_A_CELL = 4e-8
 
 
 def usable_cores() -> int:
@@ -40,7 +45,7 @@ class Search:
         self.counts = stop_counts(space.instance)
         self.archive = Archive((components, periods), target)
         self.bounds = Bounds(self.counts, periods, space.ceiling)
-        self.labels_prove = True
+        self.labels_prove, self.returns_front = True, False
         self._seed, self._threads = seed, threads
         self._levels: Counter[tuple[str, int]] = Counter()
         self._ascents: list[tuple[float, int, Ascent]] = []
@@ -55,10 +60,14 @@ class Search:
             counts.append(min(max(counts[-1] + 1, int(counts[-1] * 1.15)), self.counts[-1]))
         pairs = list(zip(counts, counts[:1] + counts, strict=False))
         jobs = [partial(sweep_count, self.space, *pair, self.archive.staircase) for pair in pairs]
-        # The ends are found however little time there is.
+        ends, middle = jobs[:1] + jobs[1:][-1:], [] if ends_only else jobs[1:-1]
         self.space.halt[0] = False
-        reports = [job() for job in jobs[:1] + jobs[1:][-1:]]
-        for report in reports + ([] if ends_only else self._run(jobs[1:-1], "Searching", until)):
+        # The ends are found however little time there is, unless even that takes long.
+        if self.space.instance.failure_cost.size <= _QUICK_CELLS:
+            reports = [job() for job in ends] + self._run(middle, "Searching", until)
+        else:
+            reports = [self._plain_schedules(), *self._run(ends + middle, "Searching", until)]
+        for report in reports:
             self._absorb(report)
 
     def close(self, goal: Goal, stage: str, until: float, max_level: int = _MAX_LEVEL) -> bool:
@@ -83,7 +92,11 @@ class Search:
                     self._levels |= Counter({(name, count): task.level + 1 for count in task.counts})
 
     def out_of_time(self, until: float) -> bool:
-        return self.control.stop.is_set() or self.control.elapsed >= until
+        cells = len(self.archive.staircase.costs) * self.space.instance.failure_cost.size
+        reserve = cells * _SECONDS_A_CELL if self.returns_front else 0.0
+        return self.control.stop.is_set() or self.control.elapsed >= min(
+            until, self.control.time_limit - reserve
+        )
 
     def ascent_near(self, failure_limit: float, count: int) -> Ascent | None:
         """The prices found for the most similar task, the latest among equals."""
@@ -102,6 +115,14 @@ class Search:
         first = count // span * span
         return range(max(first, self.counts.start), min(first + span, self.counts.stop))
 
+    def _plain_schedules(self) -> Report:
+        """Doing nothing and replacing at every chance, where the rules allow them."""
+        allowed = self.space.instance.action_cost[:, :, REPLACE] < np.inf
+        schedules = np.array([0 * allowed, REPLACE * allowed], dtype=np.int8)
+        costs, failures, violation = score(self.space.problem, schedules)
+        costs, valid = failures if self.space.counts_failures else costs, violation == 0
+        return Report(batches=[Batch(costs[valid], failures[valid], schedules[valid])])
+
     def _note_standing(self, regions: list[Region]) -> None:
         for region in regions:
             cost = float(region.costs[0])
@@ -111,6 +132,7 @@ class Search:
     def _choose(self, regions: list[Region], tolerance: float, max_level: int) -> list[tuple[str, Task]]:
         """The most urgent tasks: wide gaps that have had little effort."""
         offers, capped = [], has_period_caps(self.space.instance)
+        few = len(self.space.problem.components) <= FEW
         for place, region in enumerate(regions):
             gaps = region.gaps.max(axis=0)
             likely = self._scouted.get(region.name)
@@ -119,6 +141,8 @@ class Search:
                 level = self._level(region, count)
                 # The prices for a likely count tend to rule out those beyond it, but caps mislead them.
                 remoteness = 1.0 if likely is None or capped else min(1 + 0.7 * (count - likely) ** 2, 12)
+                if few and not capped:  # a wrong guess then costs little
+                    remoteness = min(remoteness, 3.0)
                 if level <= max_level:
                     ranked.append((gaps[count] / _URGENCY_DECAY**level / remoteness, count))
             # Neighbours learn from one another's prices, so few of a region run at once.
@@ -183,7 +207,7 @@ class Search:
     def _run(self, jobs: Sequence[Callable[[], Report]], stage: str, until: float) -> list[Report]:
         standing = self.standing
         self.control.report(stage, *standing)
-        self.space.halt[0] = False
+        self.space.halt[0] = self.out_of_time(until)
         with ThreadPoolExecutor(self._threads) as pool:
             futures = [pool.submit(job) for job in jobs]
             try:

@@ -28,9 +28,10 @@ def open_search(request: Request, control: Control) -> Search:
     warm_up(control)
     target = request.target or Target()
     search = Search(Workspace.of(request.problem), target, control, request.seed, threads)
+    search.returns_front = request.front
     wide = request.front or target.budget is not None
     search.sweep(control.time_limit * 0.3, ends_only=not wide)
-    if wide or search.archive.best() is None:
+    if (wide and not search.out_of_time(control.time_limit * 0.25)) or search.archive.best() is None:
         space = Workspace.of(request.problem, count_failures=True)
         safest = Search(space, Target(), control, request.seed, threads)
         safest.sweep(control.time_limit, ends_only=True)
