@@ -105,3 +105,21 @@ class FrontGoal:
     def is_met(self, regions: list[Region]) -> bool:
         gaps = np.concatenate([region.gaps.max(axis=1) for region in regions]) / 1.001
         return bool(np.quantile(gaps.clip(0), 0.6) <= self.tolerance and gaps.max() <= self._worst)
+
+
+@dataclass(frozen=True)
+class CornerGoal:
+    """The corners of the front that are still open, which the limits of a `FrontGoal` can fall between."""
+
+    tolerance: float
+
+    def regions(self, archive: Archive, bounds: Bounds) -> Iterator[Region]:
+        limits = archive.staircase.failures[:-1] * (1 - 1e-10)
+        whole = Region("", limits, archive.staircase.cheapest(limits), bounds.by_count(limits))
+        for index in np.flatnonzero(whole.gaps.max(axis=1) > self.tolerance * 1.001).tolist():
+            only = slice(index, index + 1)
+            if math.isfinite(whole.costs[index]):
+                yield Region(f"{limits[index]:.12g}", limits[only], whole.costs[only], whole.bounds[only])
+
+    def is_met(self, regions: list[Region]) -> bool:
+        return not regions

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from maintplan.optimizer.engine.archive import Batch
-from maintplan.optimizer.engine.goals import FrontGoal, TargetGoal
+from maintplan.optimizer.engine.goals import CornerGoal, FrontGoal, TargetGoal
 from maintplan.optimizer.engine.search import Search, usable_cores
 from maintplan.optimizer.engine.warm_up import warm_up
 from maintplan.optimizer.engine.workspace import Workspace
@@ -19,6 +19,8 @@ from maintplan.reliability.errors import require_count, require_number
 
 # With the front's own resolution, this comes to under 0.1 %.
 FRONT_GAP = 7e-4
+# Up to this many components times periods, an exact front takes no longer.
+_EXACT_CELLS = 30
 
 
 def open_search(request: Request, control: Control) -> Search:
@@ -50,14 +52,18 @@ def target_goal(request: Request) -> TargetGoal:
 
 
 def close_front(request: Request, search: Search, until: float) -> None:
-    gap = require_number("front_gap", request.options.get("front_gap", FRONT_GAP), high=0.5)
-    if request.front and search.archive.best() is not None:
-        # Each region costs a set of prices, which takes longer the larger the problem.
-        regions = round(min(40, max(16, 160 / search.space.instance.failure_cost.size**0.27)))
-        # Beside a target the front is a guide, and its last few gaps are not worth a long wait.
-        worst = gap if request.target in (None, Target()) else 15 * gap
-        goal = FrontGoal(search.archive.staircase, regions, max(gap, OPTIMAL_GAP / 2), worst)
-        search.close(goal, "Bounding the front", until)
+    cells = search.space.instance.failure_cost.size
+    given = request.options.get("front_gap", FRONT_GAP if cells > _EXACT_CELLS else 0.0)
+    gap = max(require_number("front_gap", given, high=0.5), OPTIMAL_GAP / 2)
+    if not request.front or search.archive.best() is None:
+        return
+    # Each region costs a set of prices, which takes longer the larger the problem.
+    regions = round(min(40, max(2, cells / 3), max(16, 160 / cells**0.27)))
+    # Beside a target the front is a guide, and its last few gaps are not worth a long wait.
+    thorough = request.target in (None, Target()) or cells <= _EXACT_CELLS
+    goal = FrontGoal(search.archive.staircase, regions, gap, gap if thorough else 15 * gap)
+    if search.close(goal, "Bounding the front", until) and thorough:
+        search.close(CornerGoal(gap), "Bounding the front", until)
 
 
 def outcome(request: Request, search: Search) -> Outcome:

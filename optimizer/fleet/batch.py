@@ -85,7 +85,8 @@ class Batch:
     def __init__(self, job: Job) -> None:
         self.job, self._deadline = job, time.monotonic() + job.seconds
         self.first_ages = job.ages / job.problem.age_step
-        self.instance = _at_tariff(job.problem, job.tariff)._replace(first_age=self.first_ages.max(axis=0))
+        shared = _at_tariff(_at_best_ages(job), job.tariff)
+        self.instance = shared._replace(first_age=self.first_ages.max(axis=0))
         self.coarse, self.grid = build_grid(self.instance, 4), build_grid(self.instance, 16)
         self.counts = stop_counts(self.instance)
         self.floors = np.full((len(job.kinds), job.problem.periods + 1), np.inf)
@@ -206,6 +207,13 @@ class Batch:
         if instance.failure_cost.any():
             failures = np.minimum(failures, self.job.failure_limit * instance.failure_cost.max())
         return np.asarray((failures + actions.sum() + instance.stop_cost.sum()) * 1.001 + 1e-9)
+
+
+def _at_best_ages(job: Job) -> Problem:
+    """The problem at the ages that fail least, so that what a floor implies for it holds for every vehicle."""
+    problem = job.problem
+    improving = [problem.failure_count == "increment" and each.model.improves for each in problem.components]
+    return with_ages(problem, np.where(improving, job.ages.max(axis=0), job.ages.min(axis=0)))
 
 
 def _at_tariff(problem: Problem, tariff: Tariff) -> Instance:

@@ -30,7 +30,10 @@ def confirm(problem, seed, solver, front):
         plan, points = optimise(problem, max_failures=limit, **settings)
         optima = np.array([every.cheapest(failures) for failures in points.expected_failures])
         assert (points.lower_bounds <= optima * (1 + 1e-9) + 1e-9).all()
-        assert (points.costs <= optima * 1.001 + 1e-9).all()
+        assert points.costs == close(optima)
+        for index in rng.sample(range(len(every.costs)), min(200, len(every.costs))):
+            matching = points.pick(max_failures=every.failures[index] * (1 + 1e-9))
+            assert matching.cost <= every.costs[index] * 1.000201 + 1e-9
         assert points.expected_failures[-1] == close(every.safest())
     else:
         plan = solve(problem, max_failures=limit, **settings)

@@ -2,10 +2,14 @@ import math
 
 import pytest
 
+from maintplan.optimizer.component import Component
 from maintplan.optimizer.evaluation import evaluate
 from maintplan.optimizer.fleet import search
 from maintplan.optimizer.fleet.planning import plan_fleet
+from maintplan.optimizer.problem import Problem
+from maintplan.optimizer.rules import MinPeriodReliability
 from maintplan.reliability.errors import InfeasibleError
+from maintplan.reliability.models import PowerLaw
 from support.fleets import aged, fleet_optimum, random_fleet
 from support.problems import RULE_KINDS
 
@@ -51,3 +55,14 @@ def test_the_lagrangian_bound_holds_without_the_final_proof(seed, monkeypatch):
     problem, vehicles, request = random_fleet(seed)
     monkeypatch.setattr(search, "_SMALL_FLEET", 0)
     check_against_brute_force(problem, vehicles, request | {"gap": 0.5}, optimal=False)
+
+
+@pytest.mark.parametrize(
+    ("model", "table_age", "age"), [(PowerLaw(0.01, 2), 30, 0), (PowerLaw(0.9, 0.5), 0, 40)]
+)
+def test_a_floor_is_judged_at_the_vehicles_ages_and_not_the_cost_tables(model, table_age, age):
+    part = Component("part", model, 10, 5, 20, 0.5, initial_age=table_age)
+    problem = Problem([part], 4, 30, rules=[MinPeriodReliability(0.9)])
+    vehicles = {"A": {"part": age}, "B": {"part": age + 1}}
+    request = {"max_failures": None, "slots": 1, "fleet_budget": None}
+    assert check_against_brute_force(problem, vehicles, request) is not None
