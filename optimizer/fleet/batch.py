@@ -210,7 +210,7 @@ class Batch:
 
 
 def _at_best_ages(job: Job) -> Problem:
-    """The problem at the ages that fail least, so that what a floor implies for it holds for every vehicle."""
+    """The problem at the ages that fail least, so that what a floor implies holds for every vehicle."""
     problem = job.problem
     improving = [problem.failure_count == "increment" and each.model.improves for each in problem.components]
     return with_ages(problem, np.where(improving, job.ages.max(axis=0), job.ages.min(axis=0)))

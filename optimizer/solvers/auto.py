@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from maintplan.optimizer.engine.proof import prove
 from maintplan.optimizer.engine.strategy import close_front, open_search, outcome, target_goal
+from maintplan.optimizer.engine.workspace import FEW
 from maintplan.optimizer.solvers.interface import Control, Outcome, Request
 
 # Larger models seldom close before the time limit, and the search makes better use of that time.
@@ -14,7 +15,8 @@ def run(request: Request, control: Control) -> Outcome:
     search, goal, limit = open_search(request, control), target_goal(request), control.time_limit
     lost = search.archive.best() is None
     proved = request.target is None and not lost
-    share = 0.3 if request.front and not lost else 0.6
+    # With many components a proof is unlikely, and the front gains more from the time.
+    share = 0.3 if request.front and not lost and len(request.problem.components) > FEW else 0.7
     proved = proved or search.close(goal, "Proving the plan", limit * share, max_level=5)
     close_front(request, search, limit if proved else limit * 0.85)
     proved = proved or prove(search, goal, control.elapsed + control.remaining * 0.6, _MOST_ARCS)
