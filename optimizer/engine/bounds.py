@@ -67,7 +67,7 @@ class Bounds:
 
     def at(self, failure_limits: Floats) -> Floats:
         """For each limit, a cost that no schedule within it can beat."""
-        parts = np.array_split(failure_limits, len(failure_limits) // 512 + 1)
+        parts = np.array_split(failure_limits, len(failure_limits) // 4096 + 1)
         unfound = np.concatenate([self.by_count(part).min(axis=1) for part in parts])
         return np.asarray(np.minimum(unfound, self.found.cheapest(failure_limits * (1 + 1e-13))))
 

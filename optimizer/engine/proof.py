@@ -18,7 +18,7 @@ from maintplan.reliability.models import Floats
 STAGE = "Proving the plan with HiGHS"
 MOST_ARCS = 1_000_000
 # Building a model cannot be interrupted, so its size is held to what the time that is left allows.
-_ARCS_A_SECOND = 6_000
+_ARCS_A_SECOND = 2_500
 
 
 def prove(search: Search, goal: TargetGoal, until: float, most_arcs: int = MOST_ARCS) -> bool:

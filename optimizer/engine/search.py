@@ -28,8 +28,8 @@ _MAX_LEVEL = 10
 _URGENCY_DECAY = 3.0
 _ROUND = 8
 _QUICK_CELLS = 3_000
-# What the evaluator needs for each cell of each schedule that is handed back.
-_SECONDS_A_CELL = 4e-8
+# The time to check and write out each cell of a schedule that is handed back, and to bound each.
+_SECONDS_A_CELL, _SECONDS_A_CERTIFICATE = 9e-8, 1e-7
 
 
 def usable_cores() -> int:
@@ -92,8 +92,9 @@ class Search:
                     self._levels |= Counter({(name, count): task.level + 1 for count in task.counts})
 
     def out_of_time(self, until: float) -> bool:
-        cells = len(self.archive.staircase.costs) * self.space.instance.failure_cost.size
-        reserve = cells * _SECONDS_A_CELL if self.returns_front else 0.0
+        each = self.space.instance.failure_cost.size * _SECONDS_A_CELL
+        each += len(self.bounds.certificates) * _SECONDS_A_CERTIFICATE
+        reserve = len(self.archive.staircase.costs) * each if self.returns_front else 0.0
         return self.control.stop.is_set() or self.control.elapsed >= min(
             until, self.control.time_limit - reserve
         )
