@@ -29,7 +29,7 @@ _URGENCY_DECAY = 3.0
 _ROUND = 8
 _QUICK_CELLS = 3_000
 # The time to check and write out each cell of a schedule that is handed back, and to bound each.
-_SECONDS_A_CELL, _SECONDS_A_CERTIFICATE = 9e-8, 1e-7
+_SECONDS_A_CELL, _SECONDS_A_CERTIFICATE = 1.4e-7, 1e-7
 
 
 def usable_cores() -> int:

@@ -136,7 +136,7 @@ class _Stages:
 
     def _solve(self, target: Target, seconds: float, margin: float = 0.0) -> None:
         control, model, budgeted = self._control, self._model, target.budget is not None
-        seconds = min(seconds, control.remaining * 0.98)
+        seconds = min(seconds, control.remaining * 0.9)
         if seconds <= 0:
             return
         totals = [(model.scaled_cost, model.money_unit), (model.scaled_total_failures, model.failure_unit)]
