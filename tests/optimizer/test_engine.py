@@ -140,8 +140,9 @@ def test_an_unreachable_target_states_a_best_that_can_be_asked_for():
         solve(problem, min_reliability=0.9)
     assert caught.value.rules == ()
     assert solve(problem, min_reliability=0.830902).status == "optimal"
-    with pytest.raises(InfeasibleError, match=r"cost of 600,470\.68"):
+    with pytest.raises(InfeasibleError, match=r"cost of 600,470\.69"):
         solve(problem, budget=1000)
+    assert solve(problem, budget=600_470.69).cost == pytest.approx(600_470.68, abs=0.005)
 
 
 def test_a_conflict_names_the_rules_at_fault_and_no_others():
